@@ -1,0 +1,122 @@
+"""Each equation once, on plain numbers in linear SI.
+
+`solarsens.formulas` documents them and adds the units.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from astropy.constants import c, k_B
+
+#: A float or an array of them, in linear SI unless the name says otherwise.
+Floats: TypeAlias = Any
+
+SPEED_OF_LIGHT = float(c.value)
+BOLTZMANN = float(k_B.value)
+REFERENCE_TEMPERATURE = 290.0
+DB_PER_E_FOLD = 10 / math.log(10)
+
+
+def ratio_from_db(db: Floats) -> Floats:
+    # 10 ** (db / 10), which numpy computes several times more slowly.
+    return np.exp(db * (1 / DB_PER_E_FOLD))
+
+
+def db_from_ratio(ratio: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(ratio)
+
+
+def quotient(numerator: Floats, denominator: Floats) -> Floats:
+    """Divide where a zero denominator rightly gives infinity."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.divide(numerator, denominator)
+
+
+def wavelength(hz: Floats) -> Floats:
+    return SPEED_OF_LIGHT / hz
+
+
+def effective_area(gain: Floats, hz: Floats) -> Floats:
+    return wavelength(hz) ** 2 * (gain / (4 * math.pi))
+
+
+def dish_gain(diameter: Floats, hz: Floats, aperture_efficiency: Floats) -> Floats:
+    return aperture_efficiency * (math.pi * diameter / wavelength(hz)) ** 2
+
+
+def temperature_from_noise_factor(factor: Floats) -> Floats:
+    return REFERENCE_TEMPERATURE * (factor - 1)
+
+
+def noise_factor_from_temperature(temperature: Floats) -> Floats:
+    return 1 + temperature / REFERENCE_TEMPERATURE
+
+
+def passive_temperature(gain: Floats, physical_temperature: Floats) -> Floats:
+    return physical_temperature * (1 / gain - 1)
+
+
+def friis_terms(stages: Iterable[tuple[Floats, Floats]]) -> Iterator[Floats]:
+    """Refer the noise of each (gain, temperature) stage to the chain's input."""
+    gain_before: Floats = None
+    for gain, temperature in stages:
+        if gain_before is None:
+            yield temperature
+            gain_before = gain
+        else:
+            yield temperature / gain_before
+            gain_before = gain_before * gain
+
+
+def noise_density(temperature: Floats) -> Floats:
+    return BOLTZMANN * temperature
+
+
+def flux_density(density: Floats, area: Floats, match: Floats) -> Floats:
+    return quotient(density, match * area)
+
+
+def flux_from_rise(rise: Floats, sefd: Floats) -> Floats:
+    return (rise - 1) * sefd
+
+
+def rise_from_flux(flux: Floats, sefd: Floats) -> Floats:
+    return 1 + quotient(flux, sefd)
+
+
+def radiometer_noise(bandwidth: Floats, time: Floats, samples: Floats = 1) -> Floats:
+    """Return the rms of the detected power, as a share of that power."""
+    return 1 / np.sqrt(bandwidth * time * samples)
+
+
+def quantization_noise(step: Floats) -> Floats:
+    """Return the same for rounding to steps of a given power ratio."""
+    return np.log(step) / math.sqrt(12)
+
+
+def y_factor_temperature(y: Floats, hot: Floats, cold: Floats) -> Floats:
+    return (hot - y * cold) / (y - 1)
+
+
+def reflection(impedance: Floats, reference: Floats) -> Floats:
+    return (impedance - reference) / (impedance + reference)
+
+
+def impedance_from_reflection(gamma: Floats, reference: Floats) -> Floats:
+    return reference * (1 + gamma) / (1 - gamma)
+
+
+def squared_magnitude(z: Floats) -> Floats:
+    return z.real**2 + z.imag**2
+
+
+def mismatch_factor(gamma: Floats) -> Floats:
+    """Return the share of the available power that enters a matched load."""
+    return 1 - squared_magnitude(gamma)
+
+
+def spurious_free_range(iip3: Floats, noise_power: Floats) -> Floats:
+    return quotient(iip3, noise_power) ** (2 / 3)

@@ -1,0 +1,82 @@
+"""Wording that errors, warnings and summaries share."""
+
+import sys
+import unicodedata
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from solarsens.exceptions import SolarSensWarning
+
+_LONGEST_ECHO = 60
+_TEXT_DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
+
+
+def shown(value: object) -> str:
+    """Quote a user's value, on one short line."""
+    text = repr(value) if isinstance(value, str) else " ".join(str(value).split())
+    return text if len(text) <= _LONGEST_ECHO else text[: _LONGEST_ECHO - 3] + "..."
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that would steer a terminal or break a label."""
+    return "".join(
+        ascii(character)[1:-1]
+        if unicodedata.category(character) in ("Cc", "Cs") or character in _TEXT_DIRECTION_MARKS
+        else character
+        for character in text
+    )
+
+
+def suggestion(word: object, options: Iterable[str]) -> str:
+    """Name the option that was probably meant, and list them all."""
+    from difflib import get_close_matches
+
+    by_folded = {option.casefold(): option for option in options}
+    close = get_close_matches(str(word)[:_LONGEST_ECHO].casefold(), by_folded, n=1)
+    guess = f"Did you mean {by_folded[close[0]]!r}? " if close else ""
+    return f"{guess}Choose from: {', '.join(by_folded.values())}."
+
+
+def numbered(names: Sequence[str]) -> list[str]:
+    """Tell equal names apart with a number: cable_1, cable_2."""
+    totals = Counter(names)
+    taken = set(names)
+    unique = []
+    for name in names:
+        label, number = name, 0
+        while totals[name] > 1 and label in taken:
+            number += 1
+            label = f"{name}_{number}"
+        taken.add(label)
+        unique.append(label)
+    return unique
+
+
+def megahertz(hz: Any) -> str:
+    """Write a frequency, or the span of several, in MHz."""
+    low, high = (f"{edge / 1e6:.7g}" for edge in (np.min(hz), np.max(hz)))
+    return f"{low} MHz" if low == high else f"{low} to {high} MHz"
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """Write a number for reading: some significant digits, rarely an exponent."""
+    if not np.isfinite(value):
+        return "-" if np.isnan(value) else str(float(value))
+    if value and not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.{digits - 1}e}"
+    magnitude = int(f"{value:.{digits - 1}e}".partition("e")[2])
+    return f"{value:.{max(digits - 1 - magnitude, 0)}f}"
+
+
+def warn(message: str, category: type[SolarSensWarning]) -> None:
+    """Warn, pointing at the user's line however deep the call is."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] == "solarsens":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,73 @@
+"""Result tables, built in one way."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import astropy.units as u
+import numpy as np
+
+from solarsens._messages import rounded
+from solarsens.units import dBm, sfu
+
+if TYPE_CHECKING:
+    from astropy.table import QTable
+
+_FEW = 12
+_KNOWN_MHZ = (100, 245, 410, 610, 1415, 2695, 4995, 8800, 15400)
+
+
+def make_table(columns: Mapping[str, tuple[Any, str]], **meta: Any) -> "QTable":
+    """Make a QTable of (values, description) columns that prints tidily."""
+    from astropy.table import QTable
+
+    table = QTable(
+        {name: values for name, (values, _) in columns.items()}, meta=meta, copy=False
+    )
+    for name, (values, description) in columns.items():
+        table[name].info.description = description
+        if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+            table[name].info.format = ".6g"
+    return table
+
+
+def broadcast(*arrays: Any) -> list[Any]:
+    """Give arrays or Quantities one shape with at least one axis, as columns need."""
+    shape = np.broadcast_shapes((1,), *map(np.shape, arrays))
+    return [np.broadcast_to(array, shape, subok=True).copy() for array in arrays]
+
+
+def cell_text(value: Any, unit: u.UnitBase | None) -> str:
+    """Write one value of a column for reading."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return str(value)
+    if not np.isfinite(value):
+        return rounded(value)
+    if unit == u.MHz:
+        return f"{value:.6g}"
+    if unit in (u.dB, dBm):
+        return f"{value:.2f}"
+    if unit in (u.percent, u.deg) or (unit in (sfu, u.K) and 10 <= abs(value) < 1e5):
+        return f"{value:.1f}"
+    return rounded(value)
+
+
+def sample_rows(frequencies: u.Quantity) -> Any:
+    """Pick a few channels that stand for a band: its ends and well-known frequencies."""
+    mhz = np.asarray(frequencies.to_value(u.MHz))
+    if len(mhz) <= _FEW:
+        return np.arange(len(mhz))
+    low, high = mhz.min(), mhz.max()
+    wanted = [low, *(known for known in _KNOWN_MHZ if low < known < high), high]
+    if len(wanted) < 5:
+        wanted = [*np.linspace(low, high, 4), *wanted[1:-1]]
+    rows = np.unique([np.abs(mhz - target).argmin() for target in wanted])
+    return rows[np.argsort(mhz[rows])]
+
+
+def reference_row(frequencies: u.Quantity) -> int:
+    """Pick the channel nearest 245 MHz, or the middle one of a band without it."""
+    mhz = frequencies.to_value(u.MHz)
+    target = 245 if mhz.min() <= 245 <= mhz.max() else np.median(mhz)
+    return int(np.abs(mhz - target).argmin())

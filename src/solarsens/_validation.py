@@ -1,0 +1,224 @@
+"""The edge where values are checked and their units removed."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import astropy.units as u
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._messages import shown
+from solarsens._typed import find_unit, split_value
+from solarsens.exceptions import SolarSensError
+from solarsens.units import dBd, dBi
+
+#: A Quantity, a string such as "245 MHz", or a list of either.
+Value: TypeAlias = Any
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """What a value must be, and how it converts to and from plain floats."""
+
+    noun: str
+    unit: u.UnitBase  # in which values are kept and shown, and limits are given
+    example: str
+    spellings: Mapping[str, u.UnitBase] = field(default_factory=dict)
+    low: float = -math.inf
+    high: float = math.inf
+    above_low: bool = False  # whether `low` itself is refused
+    scale: float = 1.0  # SI per `unit`; for a level in decibels, its reference
+    decibels: bool = False
+    bare: bool = False  # whether plain numbers are allowed, and returned
+    whole: bool = False
+    impedance: bool = False  # complex, with the limits applied to the real part
+
+    def within(
+        self,
+        low: float,
+        high: float = math.inf,
+        *,
+        above_low: bool = False,
+        example: str | None = None,
+    ) -> "Kind":
+        """Return the same kind with other limits."""
+        example = example or self.example
+        return replace(self, low=low, high=high, above_low=above_low, example=example)
+
+    def si(self, value: Value, name: str) -> Floats:
+        """Check a value and return it in linear SI."""
+        return self.to_si(self.numbers(value, name))
+
+    def quantity(self, value: Value, name: str) -> Any:
+        """Check a value and return a write-protected copy in this kind's unit."""
+        numbers = np.array(self.numbers(value, name))
+        if self.bare and numbers.ndim == 0:
+            return int(numbers) if self.whole else float(numbers)
+        result = numbers if self.bare else self.attach_unit(numbers)
+        result.flags.writeable = False
+        return result
+
+    def numbers(self, value: Value, name: str) -> Floats:
+        """Check a value and return its numbers in this kind's unit."""
+        if isinstance(value, list | tuple):
+            return self._stack(value, name)
+        given = value if type(value) is u.Quantity else self.as_given(value, name)
+        convert = converter(self, given.unit)
+        if convert is None:
+            raise self.error(name, value, f"is not {self.noun}")
+        numbers = given.view(np.ndarray)
+        if numbers.dtype != np.float64:
+            numbers = self._cast(numbers, name, value)
+        numbers = convert(numbers[()])
+        self._check_limits(numbers, name, value)
+        return numbers
+
+    def as_given(self, value: Value, name: str) -> u.Quantity:
+        """Make a Quantity of a value, in the unit that it came with."""
+        if isinstance(value, str):
+            return self._parse(value, name)
+        if np.any(getattr(value, "mask", False)):
+            raise self.error(name, value, "has masked entries")
+        if getattr(value, "unit", None) is not None:
+            if hasattr(value, "n_samples"):
+                raise self.error(name, "a Distribution", "must be given as its samples")
+            return u.Quantity(np.asarray(value), value.unit, subok=True)
+        if isinstance(value, dict) or np.asarray(value).dtype.kind not in "iufc":
+            raise self.error(name, value, f"is not {self.noun}")
+        if not self.bare:
+            raise self.error(name, value, "has no unit")
+        return u.Quantity(value)
+
+    def to_si(self, numbers: Floats) -> Floats:
+        """Convert numbers in this kind's unit to linear SI."""
+        linear = eq.ratio_from_db(numbers) if self.decibels else numbers
+        return linear if self.scale == 1 else linear * self.scale
+
+    def from_si(self, si: Floats) -> u.Quantity:
+        """Convert linear SI to a Quantity in this kind's unit."""
+        linear = si if self.scale == 1 else si * (1 / self.scale)
+        return self.attach_unit(eq.db_from_ratio(linear) if self.decibels else linear)
+
+    def attach_unit(self, numbers: Floats) -> u.Quantity:
+        """Give numbers this kind's unit, without copying them."""
+        return u.Quantity(numbers, self.unit, copy=None, subok=True)
+
+    def spell(self, unit: u.UnitBase | None = None) -> str:
+        """Write a unit so that this kind reads it back."""
+        unit = self.unit if unit is None else unit
+        for spelling, known in self.spellings.items():
+            if str(known) == str(unit):
+                return spelling
+        return "dB" if unit == u.dB() else str(unit)
+
+    def limits(self) -> str:
+        """Say in words which values are allowed."""
+        unit = f" {self.spell()}".rstrip()
+        low = f"{'above' if self.above_low else 'at least'} {self.low:g}{unit}"
+        bounds = [low] if self.low > -math.inf else []
+        bounds += [f"at most {self.high:g}{unit}"] if self.high < math.inf else []
+        return " and ".join(bounds)
+
+    def error(self, name: str, value: object, problem: str) -> SolarSensError:
+        """Make an error that names the field and the value, and shows a valid one."""
+        valid = self.example if self.bare else f'"{self.example}"'
+        return SolarSensError(f"{name} = {shown(value)} {problem}. A valid value is {valid}.")
+
+    def _parse(self, text: str, name: str) -> u.Quantity:
+        try:
+            number, unit_text = split_value(text)
+        except SolarSensError as problem:
+            raise self.error(name, text, str(problem)) from None
+        if not unit_text and not self.bare:
+            raise self.error(name, text, "has no unit")
+        unit = find_unit(unit_text, self.spellings) if unit_text else u.one
+        if unit is None:
+            raise self.error(name, text, f"is not in a known unit for {self.noun}")
+        return u.Quantity(number, unit, subok=True)
+
+    def _stack(self, values: list[Value] | tuple[Value, ...], name: str) -> Floats:
+        entries = [self.numbers(entry, name) for entry in values]
+        if len({np.shape(entry) for entry in entries}) != 1:
+            raise self.error(name, values, "is empty, or its rows differ in length")
+        return np.array(entries)
+
+    def _cast(self, numbers: Floats, name: str, value: Value) -> Floats:
+        if numbers.dtype.kind != "c":
+            return numbers.astype(float)
+        if not self.impedance:
+            raise self.error(name, value, "is complex")
+        if not np.isfinite(numbers).all():
+            raise self.error(name, value, "is not finite")
+        return numbers.astype(complex)
+
+    def _check_limits(self, numbers: Floats, name: str, value: Value) -> None:
+        if numbers.size == 0:
+            raise self.error(name, value, "is empty")
+        real = numbers.real
+        least, most = (real.min(), real.max()) if real.ndim else (real, real)
+        if not (math.isfinite(least) and math.isfinite(most)):
+            raise self.error(name, value, "is not finite (NaN or infinite)")
+        if least < self.low or most > self.high or (self.above_low and least == self.low):
+            subject = "must have a real part" if self.impedance else "must be"
+            raise self.error(name, value, f"{subject} {self.limits()}")
+        if self.whole and np.any(real % 1):
+            raise self.error(name, value, "is not a whole number")
+
+
+def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
+    """Broadcast named shapes together, or say which do not fit."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise SolarSensError(
+            f"These shapes do not broadcast together: {listed}. For a value that "
+            "depends on frequency, give one entry per frequency or a Curve."
+        ) from None
+
+
+def checked(**arguments: tuple[Kind, Value]) -> list[Floats]:
+    """Check a function's arguments, and return them in linear SI, in order."""
+    values = {name: kind.si(value, name) for name, (kind, value) in arguments.items()}
+    common_shape({name: value.shape for name, value in values.items()})
+    return list(values.values())
+
+
+def converter(kind: Kind, unit: u.UnitBase) -> Callable[[Floats], Floats] | None:
+    """Return the function that takes numbers in `unit` to the unit of `kind`."""
+    # dBi and dB are equal to astropy, so the cache has to tell them apart.
+    return _converter(kind, unit, unit is dBi)
+
+
+@lru_cache(maxsize=512)
+def _converter(kind: Kind, unit: u.UnitBase, is_dbi: bool) -> Callable[[Floats], Floats] | None:
+    logarithm = getattr(unit, "function_unit", unit)
+    if any(base.is_equivalent(u.dB) and base != u.dB for base in logarithm.bases):
+        return None  # astropy would take 1 mag for -4 dB
+    if (is_dbi or unit == dBd) and kind.unit is not dBi:
+        return None
+    if kind.bare and unit is not logarithm:
+        return None
+    if unit == kind.unit:
+        return lambda numbers: numbers
+    target = kind.unit
+    if kind.decibels and target == u.dB:
+        target = u.dB()
+    equivalencies = u.temperature() if target == u.K else []
+    try:
+        convert = unit.get_converter(target, equivalencies)
+    except (AttributeError, u.UnitsError, TypeError):
+        if not unit.is_equivalent(target):
+            return None
+        convert = lambda numbers: unit.to(target, numbers)  # noqa: E731
+
+    def quietly(numbers: Floats) -> Floats:
+        # The logarithm of a negative power is NaN, which the limits then refuse.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(convert(numbers))[()]
+
+    return quietly

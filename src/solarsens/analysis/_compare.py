@@ -1,0 +1,103 @@
+"""Stations side by side."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable, vstack
+
+from solarsens import _equations as eq
+from solarsens._messages import numbered
+from solarsens._validation import Value
+from solarsens.detection import Detection
+from solarsens.exceptions import SolarSensError
+from solarsens.polarization import Polarization
+from solarsens.station import Station, as_station
+from solarsens.telescope import RadioTelescope
+
+
+def compare(
+    stations: Sequence[Station | RadioTelescope] | Mapping[str, Station | RadioTelescope],
+    frequency: Value = None,
+    *,
+    detection: Detection | None = None,
+    polarization: Polarization | str | None = None,
+) -> QTable:
+    """Set the sensitivity of two or more stations side by side.
+
+    Parameters
+    ----------
+    stations : sequence or mapping of Station or RadioTelescope
+        The first is the baseline. A mapping's keys are used as names.
+    frequency : Quantity, optional
+        By default, the first station's channels.
+    detection : Threshold or Radiometer, optional
+        The rule for all of them; by default the first station's.
+    polarization : Polarization or str, optional
+        The source's; unpolarized by default.
+
+    Returns
+    -------
+    QTable
+        A row for each station and frequency: ``station``, the columns of
+        `~solarsens.RadioTelescope.sensitivity`, and ``improvement``, the
+        baseline's smallest burst over this station's.
+
+    Examples
+    --------
+    >>> from solarsens.analysis import compare
+    >>> from solarsens.io import read_station
+    >>> both = [read_station("paper-bare"), read_station("paper-preamp")]
+    >>> compare(both, "245 MHz")["improvement"].round(2)
+    <Quantity [1.  , 3.79]>
+    """
+    named = named_stations(stations)
+    if len(named) < 2:
+        raise SolarSensError(f"A comparison needs two or more stations, not {len(named)}.")
+    baseline = next(iter(named.values()))
+    frequency = baseline.frequencies if frequency is None else frequency
+    rule = baseline.telescope._with(detection).detection
+    tables: list[QTable] = []
+    for name, station in named.items():
+        table = station.telescope.sensitivity(
+            frequency, detection=rule, polarization=polarization
+        )
+        table.add_column([name], name="station", index=0)
+        table["station"].info.description = "Station"
+        first = tables[0] if tables else table
+        factor = eq.quotient(first["min_flux"].value, table["min_flux"].value)
+        table["improvement"] = factor * u.one
+        table["improvement"].info.description = "Improvement factor"
+        table["improvement"].info.format = ".4g"
+        tables.append(table)
+    assumptions = _merged(
+        dict(zip(named, (t.meta.pop("assumptions") for t in tables), strict=True))
+    )
+    combined = vstack(tables, metadata_conflicts="silent")
+    combined.meta["assumptions"] = assumptions
+    return combined
+
+
+def named_stations(stations: Any) -> dict[str, Station]:
+    """Give each of some stations a name of its own."""
+    if isinstance(stations, Mapping):
+        return {str(name): as_station(station) for name, station in stations.items()}
+    if not np.iterable(stations):
+        stations = [stations]
+    members = [as_station(station) for station in stations]
+    names = numbered([station.name or "station" for station in members])
+    return dict(zip(names, members, strict=True))
+
+
+def _merged(assumptions: dict[str, list[str]]) -> list[str]:
+    """List what all stations assume once, after what each assumes alone."""
+    first, *others = assumptions.values()
+    shared = [line for line in first if all(line in lines for lines in others)]
+    own = [
+        f"{name} - {line}"
+        for name, lines in assumptions.items()
+        for line in lines
+        if line not in shared
+    ]
+    return own + shared

@@ -1,0 +1,148 @@
+"""The antenna."""
+
+import astropy.units as u
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import ByFrequency, Choice, Physical, Spectral
+from solarsens._kinds import (
+    ANTENNA_GAIN,
+    AREA,
+    FRACTION,
+    IMPEDANCE,
+    LENGTH,
+    SHARE,
+    TEMPERATURE,
+)
+from solarsens._messages import megahertz, warn
+from solarsens._part import Part, result
+from solarsens._validation import Value
+from solarsens.exceptions import ExtrapolationWarning, SolarSensError
+from solarsens.polarization import Polarization, as_polarization
+
+__all__ = ["Antenna"]
+
+_FEWEST_WAVELENGTHS_ACROSS_A_DISH = 2
+
+
+class Antenna(Part):
+    """An antenna, given by its gain or, for a dish, by its diameter.
+
+    Examples
+    --------
+    >>> from solarsens import Antenna
+    >>> Antenna(gain="6 dBi").effective_area("245 MHz").round(4)
+    <Quantity 0.4744 m2>
+    >>> Antenna(diameter="3 m", polarization="rhcp").peak_gain("1415 MHz").round(1)
+    <Quantity 30.4 dBi>
+    """
+
+    _one_of = ("gain", "diameter")
+
+    gain: Spectral = ByFrequency(
+        "Gain on the axis, with the antenna's own loss and without mismatch.", ANTENNA_GAIN
+    ).default(None)
+    diameter: Value = Physical(
+        "A dish's diameter, in place of the gain.",
+        LENGTH.within(0, above_low=True, example="3 m"),
+    ).default(None)
+    aperture_efficiency: Spectral = ByFrequency(
+        "A dish's effective over its geometric area.", SHARE
+    ).default(0.55)
+    polarization: Polarization | str = Choice(
+        'What the feed receives; "dual" is two orthogonal feeds, each with its own '
+        "chain, whose powers are summed.",
+        ("linear", "rhcp", "lhcp", "dual"),
+        other=Polarization,
+    ).default("linear")
+    efficiency: Spectral = ByFrequency(
+        "Radiation efficiency. It adds noise; its loss is in the gain already.", SHARE
+    ).default(1)
+    temperature: Value = Physical("The antenna's physical temperature.", TEMPERATURE).default(
+        "290 K"
+    )
+    ground_fraction: Spectral = ByFrequency(
+        "The share of the beam on the ground. If not given it follows from the "
+        "elevation where that is known, and is 0 elsewhere.",
+        FRACTION,
+    ).default(None)
+    ground_temperature: Value = Physical("The ground's brightness.", TEMPERATURE).default(
+        "290 K"
+    )
+    impedance: Spectral = ByFrequency("The impedance at the terminals.", IMPEDANCE).default(
+        "50 ohm"
+    )
+
+    def peak_gain(self, frequency: Value) -> u.Quantity:
+        """Return the gain on the axis, in dBi.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(ANTENNA_GAIN, self._gain(hz), hz)
+
+    def effective_area(self, frequency: Value) -> u.Quantity:
+        """Return the effective area on the axis, in m².
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(AREA, self._area(hz), hz)
+
+    def _check(self) -> None:
+        if self.diameter is None and "aperture_efficiency" in self._given:
+            raise SolarSensError(
+                "antenna.aperture_efficiency belongs to a dish: give diameter "
+                "in place of gain, or leave it out."
+            )
+        if np.any(np.not_equal(getattr(self.polarization, "degree", 1), 1)):
+            raise SolarSensError(
+                "antenna.polarization must have degree = 1, as one feed is always "
+                'fully polarized. For two feeds, use "dual".'
+            )
+
+    def _gain(self, hz: Floats) -> Floats:
+        if self.diameter is None:
+            return self._at("gain", hz)
+        diameter = self._si["diameter"]
+        if np.any(diameter < _FEWEST_WAVELENGTHS_ACROSS_A_DISH * eq.wavelength(hz)):
+            lowest = _FEWEST_WAVELENGTHS_ACROSS_A_DISH * eq.SPEED_OF_LIGHT / np.min(diameter)
+            warn(
+                f"Below {megahertz(round(lowest, -5))} the dish is under two wavelengths "
+                "wide, and its diameter says little about its gain.",
+                ExtrapolationWarning,
+            )
+        return eq.dish_gain(diameter, hz, self._at("aperture_efficiency", hz))
+
+    def _area(self, hz: Floats) -> Floats:
+        return eq.effective_area(self._gain(hz), hz)
+
+    @property
+    def _feeds(self) -> int:
+        return 2 if isinstance(self.polarization, str) and self.polarization == "dual" else 1
+
+    def _match(self, source: Polarization | None) -> Floats:
+        """Return the share of the flux that each feed receives, on average."""
+        if source is None or self._feeds == 2:
+            return 0.5
+        return as_polarization(self.polarization)._match(source)
+
+    def _assumptions(self) -> list[str]:
+        size = f"gain {self._said('gain')}"
+        if self.diameter is not None:
+            efficiency = self._said("aperture_efficiency")
+            size = f"a dish of {self._said('diameter')} with aperture efficiency {efficiency}"
+        details = [size, f"polarization {self.polarization}"]
+        details += [
+            f"{name.replace('_', ' ')} {self._said(name)}"
+            for name in ("efficiency", "ground_fraction", "impedance")
+            if name in self._given
+        ]
+        return [f"Antenna: {', '.join(details)}."]

@@ -1,0 +1,130 @@
+"""Amplifiers and receivers: matched, one-way, with a stated noise."""
+
+from typing import Any, ClassVar, Self
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import ByFrequency, Physical, Spectral
+from solarsens._kinds import BANDWIDTH, DURATION, LOSS, POWER, RATIO, TEMPERATURE
+from solarsens._validation import Value
+from solarsens.chain._stage import PORT_IMPEDANCE, Limits, Link, Stage, Transfer
+
+#: One step of CALLISTO's 8-bit converter: 2500 mV in 256 steps, at 25.4 mV/dB.
+CALLISTO_STEP_DB = 2500 / 256 / 25.4
+
+OIP3 = ByFrequency("Third-order intercept, at the output.", POWER)
+OP1DB = ByFrequency("1 dB compression point, at the output.", POWER)
+
+
+class _Active(Link):
+    """A link that is quietest, and takes all power, from its own impedance."""
+
+    _one_of = ("noise_figure", "noise_temperature")
+
+    noise_figure: Spectral = ByFrequency("Its noise figure.", LOSS).default(None)
+    noise_temperature: Spectral = ByFrequency(
+        "Its noise temperature, in place of the noise figure.", TEMPERATURE
+    ).default(None)
+    impedance: Value = PORT_IMPEDANCE.default("50 ohm")
+
+    def _noise(self, hz: Floats) -> Floats:
+        if self.noise_figure is None:
+            return self._at("noise_temperature", hz)
+        return eq.temperature_from_noise_factor(self._at("noise_figure", hz))
+
+    def _amplify(self, gain: Floats, hz: Floats, source: Floats) -> Transfer:
+        if source is None:
+            return Transfer(gain, self._noise(hz))
+        accepted = eq.mismatch_factor(source)
+        return Transfer(gain * accepted, self._noise(hz) / accepted)
+
+    def _said_noise(self) -> str:
+        name = "noise_temperature" if self.noise_figure is None else "noise_figure"
+        return f"{name.replace('_', ' ')} {self._said(name)}"
+
+
+class Amplifier(_Active, Stage):
+    """An amplifier, or with a negative gain a mixer.
+
+    It is taken to be matched at both ports and to be quietest from its own
+    impedance. For measured reflections and noise parameters, use a `TwoPort`.
+
+    Examples
+    --------
+    >>> from solarsens import Amplifier
+    >>> lna = Amplifier(gain="20 dB", noise_figure="1.5 dB")
+    >>> lna.clone(noise_temperature="35 K")
+    Amplifier(noise_temperature=35 K, gain=20 dB)
+    """
+
+    gain: Spectral = ByFrequency("Its power gain.", RATIO).required()
+    oip3: Spectral = OIP3.default(None)
+    op1db: Spectral = OP1DB.default(None)
+
+    def _transfer(self, hz: Floats, source: Floats) -> Transfer:
+        return self._amplify(self._at("gain", hz), hz, source)
+
+    def _limits(self, hz: Floats) -> Limits:
+        return Limits(self._at("oip3", hz), self._at("op1db", hz))
+
+    def _assumptions(self) -> list[str]:
+        return [f"gain {self._said('gain')}, {self._said_noise()}"]
+
+
+class Receiver(_Active):
+    """The spectrometer at the end of the chain.
+
+    Examples
+    --------
+    >>> from solarsens import Receiver
+    >>> Receiver.callisto().bandwidth
+    <Quantity 300. kHz>
+    """
+
+    _presets: ClassVar[dict[str, dict[str, Any]]] = {
+        "callisto": {
+            "noise_figure": "7.5 dB",
+            "bandwidth": "300 kHz",
+            "integration_time": "1 ms",
+            "step": f"{CALLISTO_STEP_DB} dB",
+            "max_input": "-10 dBm",
+        }
+    }
+
+    bandwidth: Value = Physical("The noise bandwidth of one channel.", BANDWIDTH).required()
+    integration_time: Value = Physical(
+        "The time spent on one channel for one sample, not the time of a sweep.", DURATION
+    ).required()
+    step: Value = Physical(
+        "The size of one digit of a logarithmic digitizer.",
+        LOSS.within(0, 1000, example="0.38 dB"),
+    ).default("0 dB")
+    max_input: Spectral = ByFrequency("The largest input power.", POWER).default(None)
+    iip3: Spectral = ByFrequency("Third-order intercept, at the input.", POWER).default(None)
+
+    @classmethod
+    def callisto(cls, **changes: Any) -> Self:
+        """Return a CALLISTO: 300 kHz, 1 ms, 8-bit steps and at most -10 dBm.
+
+        These are the figures of its manual, which promises a noise figure of at
+        most 10 dB. The preset has the 7.5 dB of Reeve and Monstein.
+
+        Parameters
+        ----------
+        **changes
+            Fields in which yours differs.
+        """
+        return cls(**cls._presets["callisto"]).clone(**changes)
+
+    def _transfer(self, hz: Floats, source: Floats) -> Transfer:
+        return self._amplify(1.0, hz, source)
+
+    def _limits(self, hz: Floats) -> Limits:
+        return Limits(self._at("iip3", hz), self._at("max_input", hz))
+
+    def _assumptions(self) -> list[str]:
+        steps = f", steps of {self._said('step')}" if "step" in self._given else ""
+        return [
+            f"{self._said_noise()}, {self._said('bandwidth')} for "
+            f"{self._said('integration_time')} a sample{steps}"
+        ]

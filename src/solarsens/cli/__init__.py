@@ -1,0 +1,50 @@
+"""The ``solarsens`` command."""
+
+import warnings
+from typing import Any
+
+import click
+
+from solarsens._messages import printable
+from solarsens._version import __version__
+from solarsens.cli import _sensitivity
+from solarsens.exceptions import SolarSensError, SolarSensWarning
+
+__all__ = ["main"]
+
+
+class _Commands(click.Group):
+    """Shows a mistake as one message, and each warning as one footnote."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", SolarSensWarning)
+            ctx.obj = caught
+            try:
+                return super().invoke(ctx)
+            except SolarSensError as error:
+                raise click.ClickException(printable(str(error))) from None
+            except MemoryError:
+                raise click.ClickException("There is not enough memory for this.") from None
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[
+        _sensitivity.init,
+        _sensitivity.sensitivity,
+        _sensitivity.budget,
+        _sensitivity.compare,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, prog_name="solarsens")
+def main() -> None:
+    """Find what a solar radio telescope can detect, and what its owner should change.
+
+    A STATION is a TOML file, or one of paper-bare, paper-preamp and
+    callisto-typical. To begin, try: solarsens compare paper-bare paper-preamp
+    """

@@ -1,0 +1,130 @@
+"""The arguments and flags that commands share."""
+
+import functools
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from solarsens import io
+from solarsens._kinds import FREQUENCY
+from solarsens.cli import _screen
+from solarsens.detection import Detection, Radiometer, Threshold
+from solarsens.io import _results
+from solarsens.io._files import require_suffix, require_writable
+from solarsens.plotting import _axes
+from solarsens.station import Station
+
+if TYPE_CHECKING:
+    from astropy.table import QTable
+
+Command = Callable[..., None]
+
+frequency = click.option(
+    "--frequency",
+    "-f",
+    multiple=True,
+    metavar="VALUE",
+    help='A frequency such as "245 MHz", in place of the station\'s channels. Repeatable.',
+)
+overwrite = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
+plot = click.option("--plot", metavar="FILE", help="Write a figure: .png, .svg, .pdf or .jpg.")
+
+
+def output(help_text: str, **settings: Any) -> Callable[[Command], Command]:
+    """Declare the flag that names the file to write."""
+    return click.option("--output", "-o", metavar="FILE", help=help_text, **settings)
+
+
+def _stacked(command: Command, decorators: Iterable[Any]) -> Command:
+    for decorator in reversed(list(decorators)):
+        command = decorator(command)
+    return command
+
+
+def load(
+    name: str, frequencies: tuple[str, ...] = (), rule: dict[str, Any] | None = None
+) -> Station:
+    """Read a station, and apply the flags that change it."""
+    station = io.read_station(name)
+    changes: dict[str, Any] = {"name": station.name or Path(name).stem}
+    if frequencies:
+        changes["frequencies"] = FREQUENCY.quantity(frequencies, "--frequency")
+    if rule:
+        kind: type[Detection] = Threshold if "level" in rule else Radiometer
+        own = station.telescope.detection
+        detection = (own if isinstance(own, kind) else kind()).clone(**rule)
+        changes["telescope"] = station.telescope.clone(detection=detection)
+    return station.clone(**changes)
+
+
+def detection(command: Command) -> Command:
+    """Add the flags of the detection rules, and pass them on as `rule`."""
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> None:
+        flags = {name: arguments.pop(name) for name in ("level", "n_sigma", "samples", "floor")}
+        rule = {name: value for name, value in flags.items() if value is not None}
+        if "level" in rule and len(rule) > 1:
+            raise click.UsageError(
+                "--threshold sets the article's rule; --n-sigma, --samples and --floor "
+                "set the radiometer's. Give the flags of one rule."
+            )
+        command(rule=rule, **arguments)
+
+    helps = {
+        ("--threshold", "level"): 'Use the article\'s rule, with a margin such as "3 dB".',
+        ("--n-sigma",): "Use the radiometer rule, with this significance.",
+        ("--samples",): "Use the radiometer rule, averaging this many samples.",
+        ("--floor",): 'Use the radiometer rule, with a stability floor such as "0.04 dB".',
+    }
+    flags = (click.option(*names, metavar="VALUE", help=text) for names, text in helps.items())
+    return _stacked(gathered, flags)
+
+
+@dataclass(frozen=True)
+class Files:
+    """Where a command's table and figure go. They are checked before any work."""
+
+    output: str | None
+    plot: str | None
+    overwrite: bool
+
+    def __post_init__(self) -> None:
+        for path, suffixes in ((self.output, _results.SUFFIXES), (self.plot, _axes.SUFFIXES)):
+            if path is not None:
+                require_suffix(path, suffixes)
+                require_writable(path, self.overwrite)
+
+    def finish(self, table: "QTable", *panels: Callable[..., Any]) -> None:
+        """State what a result assumes, and write its files.
+
+        Each panel is called with the `ax` on which to draw.
+        """
+        table.meta["notes"] = _screen.notes()
+        _screen.show_list("Assumptions", table.meta["assumptions"])
+        _screen.show_list("Notes", table.meta["notes"])
+        if self.output is not None:
+            io.write_result(table, self.output, overwrite=self.overwrite)
+            _screen.say(f"Wrote {self.output}")
+        if self.plot is not None:
+            figure = _axes.new_figure(len(panels))
+            for draw, ax in zip(panels, figure.axes, strict=False):
+                draw(ax=ax)
+            _axes.save(figure, self.plot, self.overwrite)
+            _screen.say(f"Wrote {self.plot}")
+
+
+def files(command: Command) -> Command:
+    """Add --output, --plot and --overwrite, and pass them on as `files`."""
+
+    @functools.wraps(command)
+    def gathered(
+        output: str | None, plot: str | None, overwrite: bool, **arguments: Any
+    ) -> None:
+        command(files=Files(output, plot, overwrite), **arguments)
+
+    table = output("Write the whole table: .ecsv, .csv, .fits or .json.")
+    return _stacked(gathered, [table, plot, overwrite])

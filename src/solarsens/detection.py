@@ -1,0 +1,114 @@
+"""Rules that say when a burst counts as detected."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import ByFrequency, Physical, Spectral
+from solarsens._kinds import COUNT, LOSS, POSITIVE, RATIO
+from solarsens._part import Part
+from solarsens._validation import Value
+
+__all__ = ["Detection", "Radiometer", "Threshold"]
+
+
+class Sampling(NamedTuple):
+    """How the power in a channel is measured."""
+
+    bandwidth: Floats
+    integration_time: Floats
+    step: Floats  # the power ratio of one digit; 1 without rounding
+    feeds: int
+
+
+class Detection(Part):
+    """The base of the detection rules."""
+
+    _role = "detection"
+    _selector = "rule"
+
+    def _sefds_needed(self, hz: Floats, sampling: Sampling) -> Floats:
+        """Return the smallest detectable flux as a multiple of the SEFD."""
+        raise NotImplementedError
+
+    def _title(self) -> str:
+        """Name the rule in a few words."""
+        raise NotImplementedError
+
+
+class Threshold(Detection):
+    """The article's rule: a burst's power must exceed the system's noise by a margin.
+
+    Examples
+    --------
+    >>> from solarsens import Threshold
+    >>> Threshold("3 dB")
+    Threshold(level=3 dB)
+    """
+
+    level: Value = Physical("Burst power over system noise power.", RATIO).default(
+        "10 dB", kw_only=False
+    )
+
+    def _sefds_needed(self, hz: Floats, sampling: Sampling) -> Floats:
+        return self._si["level"]
+
+    def _title(self) -> str:
+        return f"{self._said('level')} rule"
+
+    def _assumptions(self) -> list[str]:
+        return [
+            f"{self._title()}: a burst counts when its power is {self._said('level')} "
+            "over the system's noise, as Reeve and Monstein define it."
+        ]
+
+
+class Radiometer(Detection):
+    """The radiometer equation: a burst must stand out from the noise's fluctuations.
+
+    The bandwidth, integration time and digitizer step are the `Receiver`'s.
+
+    Examples
+    --------
+    >>> from solarsens import Radiometer
+    >>> Radiometer(samples=16, floor="0.04 dB")
+    Radiometer(samples=16, floor=0.04 dB)
+    """
+
+    n_sigma: Value = Physical("The significance asked for.", POSITIVE).default(5)
+    samples: Value = Physical("How many samples are averaged.", COUNT).default(1)
+    floor: Spectral = ByFrequency(
+        "The rms of drifts that averaging does not remove; about 0.04 dB at a "
+        "typical CALLISTO station.",
+        LOSS.within(0, 1000, example="0.04 dB"),
+    ).default("0 dB")
+    rms: Spectral = ByFrequency(
+        "The measured rms of one sample, to use in place of the theory.",
+        LOSS.within(0, 1000, above_low=True, example="0.25 dB"),
+    ).default(None)
+
+    def _sefds_needed(self, hz: Floats, sampling: Sampling) -> Floats:
+        if self.rms is None:
+            thermal = eq.radiometer_noise(
+                sampling.bandwidth, sampling.integration_time, sampling.feeds
+            )
+            one_sample = np.hypot(thermal, eq.quantization_noise(sampling.step))
+        else:
+            one_sample = np.log(self._at("rms", hz))
+        averaged = one_sample / np.sqrt(self._si["samples"])
+        return self._si["n_sigma"] * np.hypot(averaged, np.log(self._at("floor", hz)))
+
+    def _title(self) -> str:
+        return f"{self._said('n_sigma')}-sigma radiometer"
+
+    def _assumptions(self) -> list[str]:
+        samples = self._said("samples")
+        averaged = "one sample" if samples == "1" else f"the mean of {samples} samples"
+        noise = "Gaussian noise" if self.rms is None else "the measured noise"
+        floor = f"a stability floor ({self._said('floor')})"
+        return [
+            f"{self._title()}: a burst counts when it stands out by that much in "
+            f"{averaged}, with {noise} and {floor if 'floor' in self._given else 'no drift'}."
+        ]

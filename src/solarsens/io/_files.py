@@ -1,0 +1,146 @@
+"""The one place that reads bytes, decodes text and writes files safely."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+from solarsens._messages import printable, shown
+from solarsens.exceptions import SolarSensError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MEGABYTE = 2**20
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_BINARY_SIGNATURES = {
+    b"PK\x03\x04": "a zip archive or spreadsheet; save it as CSV or plain text",
+    b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV or plain text",
+    b"{\\rtf": "rich text; save it as plain text",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"SIMPLE  =": "a FITS file, not text",
+} | {
+    bytes([0x80, protocol]): "a Python pickle, which is never loaded"
+    for protocol in range(2, 6)
+}
+
+
+def as_path(path: PathLike) -> Path:
+    """Check that a value is a file name."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise SolarSensError(f"path = {shown(path)} is not a file name.")
+    return Path(os.path.expanduser(path))
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Say where an error arose, and turn the system's errors into ours."""
+    try:
+        yield
+    except SolarSensError as error:
+        raise type(error)(f"{printable(str(place))}: {error}") from None
+    except OSError as error:
+        raise SolarSensError(f"{printable(str(place))}: {error.strerror or error}.") from error
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """Read a file, refusing one that is empty or larger than a limit."""
+    with as_path(path).open("rb") as file:
+        too_large = os.fstat(file.fileno()).st_size > limit
+        content = b"" if too_large else file.read(limit + 1)
+    if too_large or len(content) > limit:
+        raise SolarSensError(f"The file is larger than the limit of {limit // MEGABYTE} MB.")
+    if not content:
+        raise SolarSensError("The file is empty.")
+    return content
+
+
+def read_text(path: PathLike, limit: int) -> str:
+    """Read text in any usual encoding, with plain line ends and spaces."""
+    content = read_bytes(path, limit)
+    for signature, what in _BINARY_SIGNATURES.items():
+        if content.startswith(signature):
+            raise SolarSensError(f"The file is {what}.")
+    encoding = _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise SolarSensError(f"The file is damaged {encoding} text: {error}.") from None
+        # What Notepad and Excel call ANSI. Only names and symbols depend on this guess.
+        text = content.decode("cp1252", errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        raise SolarSensError("The file holds binary data, not text.")
+    for ending in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(ending, "\n")
+    return text
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero bytes between its letters.
+    even, odd = content[0:400:2], content[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.1 * len(letters):
+            return encoding
+    return None
+
+
+def require_writable(path: PathLike, overwrite: bool) -> Path:
+    """Refuse a target that cannot, or must not, be written."""
+    target = as_path(path)
+    with naming(target):
+        if target.exists() and not target.is_file():
+            raise SolarSensError("This is a folder or a device, not a file.")
+        if os.path.lexists(target) and not overwrite:
+            raise SolarSensError(
+                "The file exists. To replace it, pass --overwrite (in Python, overwrite=True)."
+            )
+        if not target.parent.is_dir():
+            raise SolarSensError("Its folder does not exist.")
+    return target
+
+
+@contextmanager
+def atomic(path: PathLike, overwrite: bool) -> Iterator[Path]:
+    """Give a temporary file that takes the target's place once it is complete."""
+    target = require_writable(path, overwrite).resolve()
+    draft = target.with_name(f".solarsens-{secrets.token_hex(6)}{as_path(path).suffix}")
+    try:
+        with naming(path):
+            yield draft
+        require_writable(path, overwrite)
+        with naming(path):
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str, overwrite: bool) -> None:
+    """Write UTF-8 text, all of it or none."""
+    with atomic(path, overwrite) as draft:
+        draft.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def require_suffix(path: PathLike, suffixes: tuple[str, ...]) -> str:
+    """Return a file's ending, which must be one of those given."""
+    suffix = as_path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise SolarSensError(
+            f"{printable(str(path))}: The name must end in one of {', '.join(suffixes)}."
+        )
+    return suffix

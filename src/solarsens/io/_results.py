@@ -1,0 +1,227 @@
+"""Result tables as ECSV, CSV, FITS or JSON, in units that plain astropy knows."""
+
+import csv
+import io
+import json
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+from astropy.time import Time
+
+from solarsens._fields import require
+from solarsens._messages import printable
+from solarsens._version import __version__
+from solarsens.exceptions import SolarSensError
+from solarsens.io._files import (
+    MEGABYTE,
+    PathLike,
+    atomic,
+    naming,
+    read_bytes,
+    read_text,
+    require_suffix,
+)
+from solarsens.units import dBi, sfu
+
+FORMAT = 1
+SUFFIXES = (".ecsv", ".csv", ".fits", ".json")
+LARGEST_FILE = 1024 * MEGABYTE
+PLAIN_SFU = u.Unit("1e-22 W / (Hz m2)")
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+
+
+def write_result(table: QTable, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write a result table, with its units and assumptions.
+
+    Columns whose cells are arrays are unrolled into one row per value.
+
+    Parameters
+    ----------
+    table : QTable
+        Any table that the package returns.
+    path : str or path-like
+        The ending sets the format: ``.ecsv``, ``.fits``, ``.json``, or ``.csv``,
+        which has the units in its header and leaves the assumptions out.
+    overwrite : bool, optional
+        Whether to replace an existing file.
+
+    Examples
+    --------
+    >>> from astropy.table import QTable
+    >>> from solarsens.io import read_station, write_result
+    >>> table = read_station("paper-preamp").telescope.sensitivity("245 MHz")
+    >>> write_result(table, "result.ecsv")
+    >>> QTable.read("result.ecsv")["min_flux"].round(1)
+    <Quantity [2520.8] 1e-22 W / (Hz m2)>
+    """
+    suffix = require_suffix(path, SUFFIXES)
+    flat = _unrolled(require(table, QTable, "table"))
+    flat.meta = dict(table.meta) | {"format": FORMAT, "solarsens": __version__}
+    with atomic(path, overwrite) as draft:
+        _WRITERS[suffix](flat, draft)
+
+
+def read_result(path: PathLike) -> QTable:
+    """Read a table that `write_result` wrote, with fluxes in sfu again.
+
+    Parameters
+    ----------
+    path : str or path-like
+        An ``.ecsv``, ``.fits`` or ``.json`` file. CSV is for spreadsheets only.
+
+    Examples
+    --------
+    >>> from solarsens.io import read_result, read_station, write_result
+    >>> table = read_station("paper-preamp").telescope.sensitivity("245 MHz")
+    >>> write_result(table, "result.json")
+    >>> read_result("result.json")["min_flux"].round(1)
+    <Quantity [2520.8] sfu>
+    """
+    suffix = require_suffix(path, tuple(_READERS))
+    with naming(path):
+        try:
+            with warnings.catch_warnings(action="error"):
+                table = _READERS[suffix](path)
+        except (SolarSensError, FileNotFoundError):
+            raise
+        except Exception as error:  # astropy and its YAML parser raise many kinds
+            reason = printable(str(error)[:200])
+            raise SolarSensError(
+                f"This is not a result file, or it is damaged ({reason})."
+            ) from None
+        if table.meta.get("format") != FORMAT:
+            raise SolarSensError(
+                f"This is not a result file of format {FORMAT}. A later format needs "
+                "a newer version of solarsens."
+            )
+    for name in table.colnames:
+        if getattr(table[name], "unit", None) == PLAIN_SFU:
+            table[name] = _relabelled(table[name], sfu)
+    return table
+
+
+def _relabelled(column: u.Quantity, unit: u.UnitBase) -> u.Quantity:
+    relabelled = u.Quantity(column.value, unit)
+    relabelled.info.description = column.info.description
+    return relabelled
+
+
+def _unrolled(table: QTable) -> QTable:
+    """Return a table of plain, one-dimensional columns."""
+    shape = max((column.shape for column in table.itercols()), key=len)
+    flat = QTable()
+    for name, column in table.columns.items():
+        values = np.asarray(column.utc.isot if isinstance(column, Time) else column)
+        if values.dtype.kind == "U":
+            values = np.array([printable(text) for text in values.flat], str).reshape(
+                values.shape
+            )
+        values = values.reshape(values.shape + (1,) * (len(shape) - values.ndim))
+        values = np.broadcast_to(values, shape).ravel()
+        unit = getattr(column, "unit", None)
+        if unit is not None:
+            unit = PLAIN_SFU if unit == sfu else u.dB if unit is dBi else unit
+            values = u.Quantity(values, unit, subok=True)
+        flat[name] = values
+        flat[name].info.description = column.info.description
+    return flat
+
+
+def _write_ecsv(table: QTable, path: Path) -> None:
+    text = io.StringIO()
+    table.write(text, format="ascii.ecsv")
+    header, rows = re.split(r"\n(?=[^#])", text.getvalue(), maxsplit=1)
+    # A row that starts with # would be read as a comment, and be lost.
+    rows = re.sub(r"(?m)^(#\S*)", r'"\1"', rows)
+    path.write_text(f"{header}\n{rows}", encoding="utf-8", newline="")
+
+
+def _write_csv(table: QTable, path: Path) -> None:
+    def heading(name: str) -> str:
+        unit = getattr(table[name], "unit", None)
+        label = "sfu" if unit == PLAIN_SFU else str(unit or "")
+        return f"{name} [{label}]" if label else name
+
+    def cell(value: Any) -> Any:
+        # The apostrophe stops a spreadsheet from running text as a formula.
+        is_risky = isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
+        return f"'{value}" if is_risky else value
+
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(cell(heading(name)) for name in table.colnames)
+        columns = (np.asarray(column).tolist() for column in table.itercols())
+        writer.writerows(map(cell, row) for row in zip(*columns, strict=True))
+
+
+def _write_fits(table: QTable, path: Path) -> None:
+    for name in table.colnames:
+        if table[name].dtype.kind == "U":
+            table[name] = np.char.encode(table[name], "unicode_escape")
+    table.meta = {"SOLARSEN": json.dumps(table.meta)}
+    with warnings.catch_warnings():
+        # FITS has no keyword for dB; astropy keeps such units in the header's comments.
+        warnings.filterwarnings("ignore", message=".*could not be saved in native FITS.*")
+        table.write(path, format="fits")
+
+
+def _write_json(table: QTable, path: Path) -> None:
+    def listed(column: Any) -> str:
+        text = json.dumps(np.asarray(column).tolist())
+        if column.dtype.kind != "f":
+            return text
+        # JSON has no words for these; 1e999 reads as infinity.
+        return text.replace("NaN", "null").replace("Infinity", "1e999")
+
+    columns = table.columns
+    head = {
+        "meta": table.meta,
+        "units": {n: str(c.unit) for n, c in columns.items() if c.unit is not None},
+        "descriptions": {n: c.info.description for n, c in columns.items()},
+    }
+    data = ",\n".join(f"  {json.dumps(n)}: {listed(c)}" for n, c in columns.items())
+    opening = json.dumps(head, indent=1).removesuffix("\n}")
+    path.write_text(f'{opening},\n "data": {{\n{data}\n }}\n}}\n', encoding="utf-8")
+
+
+def _read_ecsv(path: PathLike) -> QTable:
+    return QTable.read(read_text(path, LARGEST_FILE).split("\n"), format="ascii.ecsv")
+
+
+def _read_fits(path: PathLike) -> QTable:
+    content = read_bytes(path, LARGEST_FILE)
+    if not content.startswith(b"SIMPLE"):
+        raise SolarSensError("This is not a FITS file.")
+    table = QTable.read(io.BytesIO(content), format="fits", mask_invalid=False)
+    for name in table.colnames:
+        if table[name].dtype.kind == "S":
+            table[name] = np.char.decode(np.asarray(table[name]), "unicode_escape")
+    table.meta = json.loads(table.meta["SOLARSEN"])
+    return table
+
+
+def _read_json(path: PathLike) -> QTable:
+    document = json.loads(read_text(path, LARGEST_FILE))
+    data = {
+        name: [np.nan if value is None else value for value in values]
+        for name, values in document["data"].items()
+    }
+    table = QTable(data, meta=document["meta"], descriptions=document["descriptions"])
+    for name, unit in document["units"].items():
+        table[name] = u.Quantity(table[name].value, u.Unit(unit), subok=True)
+        table[name].info.description = document["descriptions"][name]
+    return table
+
+
+_WRITERS = {
+    ".ecsv": _write_ecsv,
+    ".csv": _write_csv,
+    ".fits": _write_fits,
+    ".json": _write_json,
+}
+_READERS = {".ecsv": _read_ecsv, ".fits": _read_fits, ".json": _read_json}

@@ -1,0 +1,121 @@
+"""Writing a station file that reads back equal."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from solarsens._fields import Physical
+from solarsens._kinds import FREQUENCY
+from solarsens._part import Part
+from solarsens._validation import Kind
+from solarsens.curve import Curve
+from solarsens.exceptions import SolarSensError
+from solarsens.io._files import PathLike, as_path, write_text
+from solarsens.io._station_reader import FORMAT, Table
+from solarsens.station import Station, as_station
+from solarsens.telescope import RadioTelescope
+
+
+def write_station(
+    station: Station | RadioTelescope, path: PathLike, *, overwrite: bool = False
+) -> None:
+    """Write a station file that `read_station` reads back equal.
+
+    Curves are written out point by point, so the file stands alone.
+
+    Parameters
+    ----------
+    station : Station or RadioTelescope
+        What to write.
+    path : str or path-like
+        The TOML file.
+    overwrite : bool, optional
+        Whether to replace an existing file.
+
+    Raises
+    ------
+    SolarSensError
+        If the file exists, or a value is a Python function.
+
+    Examples
+    --------
+    >>> from solarsens.io import read_station, write_station
+    >>> station = read_station("callisto-typical")
+    >>> write_station(station, "copy.toml")
+    >>> read_station("copy.toml") == station
+    True
+    """
+    station = as_station(station)
+    document: Table = {"format": FORMAT} | _table(station, as_path(path).parent)
+    document["frequencies"] = _evenly_spaced(station.frequencies) or document["frequencies"]
+    write_text(path, _sections(document.pop("telescope"), document), overwrite)
+
+
+def _sections(hardware: Table, station: Table) -> str:
+    """Lay a document out in signal order, with a header for every stage."""
+    text = ""
+    for key, value in sorted((hardware | station).items(), key=_is_section):
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            for entry in value:
+                # tomli_w would put a short list of tables on one line.
+                table = tomli_w.dumps({key: entry})
+                text += "\n" + table.replace(f"[{key}]", f"[[{key}]]", 1)
+        else:
+            text += "\n" * _is_section((key, value)) + tomli_w.dumps({key: value})
+    return text
+
+
+def _is_section(item: tuple[str, Any]) -> bool:
+    value = item[1]
+    return isinstance(value[0] if isinstance(value, list) and value else value, dict)
+
+
+def _evenly_spaced(channels: Any) -> Table | None:
+    start, stop, count = channels[0], channels[-1], len(channels)
+    if count < 3 or stop <= start or np.any(channels != np.linspace(start, stop, count)):
+        return None
+    return {"start": _text(start, FREQUENCY), "stop": _text(stop, FREQUENCY), "channels": count}
+
+
+def _table(part: Part, folder: Path) -> Table:
+    table = {part._selector: part._word} if part._selector else {}
+    for name, value in part._given.items():
+        declared = part._fields[name]
+        kind = declared.kind if isinstance(declared, Physical) else None
+        table[name] = _value(value, kind, f"{part._label}.{name}", folder)
+    return table
+
+
+def _value(value: Any, kind: Kind | None, name: str, folder: Path) -> Any:
+    if isinstance(value, Part):
+        return _table(value, folder)
+    if isinstance(value, tuple):
+        return [_table(part, folder) for part in value]
+    if kind is None:
+        return value
+    if isinstance(value, Curve):
+        points = zip(
+            _text(value.frequencies, FREQUENCY), _text(value.values, kind), strict=True
+        )
+        return dict(points) | ({"extrapolate": True} if value.extrapolate else {})
+    if callable(value):
+        raise SolarSensError(
+            f"{name} is a Python function, which a file cannot hold. Tabulate it as a Curve."
+        )
+    return _text(value, kind)
+
+
+def _text(value: Any, kind: Kind) -> Any:
+    """Write a value, or nested lists of them, with every digit."""
+    unit = kind.spell(value.unit) if hasattr(value, "unit") else ""
+
+    def written(numbers: Any) -> Any:
+        if isinstance(numbers, list):
+            return [written(number) for number in numbers]
+        if isinstance(numbers, complex):
+            return f"{numbers.real!r}{numbers.imag:+}j {unit}"
+        return f"{repr(numbers).removesuffix('.0')} {unit}" if unit else numbers
+
+    return written(np.asarray(value).tolist())

@@ -1,0 +1,91 @@
+"""What all figures share. matplotlib is imported only on use."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from solarsens._messages import printable
+from solarsens.exceptions import SolarSensError
+from solarsens.io._files import PathLike, atomic, require_suffix
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
+SIZE = (7.5, 4.5)
+
+
+def axes_or_new(ax: "Axes | None") -> "Axes":
+    """Return the given axes, or new ones that pyplot can show."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+
+
+def new_figure(rows: int = 1, size: tuple[float, float] = SIZE) -> "Figure":
+    """Return a figure for a file, which needs no screen."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(size[0], size[1] * rows), layout="constrained")
+    figure.subplots(rows)
+    return figure
+
+
+def save(figure: "Figure", path: PathLike, overwrite: bool) -> None:
+    """Write a figure, all of it or none."""
+    suffix = require_suffix(path, SUFFIXES)
+    with atomic(path, overwrite) as draft:
+        figure.savefig(draft, format=suffix[1:], dpi=130)
+
+
+def literal(text: object) -> str:
+    """Keep a user's text from being read as mathematics."""
+    return printable(str(text)).replace("$", r"\$")
+
+
+def require_columns(table: Any, names: Iterable[str], source: str) -> None:
+    """Refuse anything but the table that a figure is made for."""
+    if not set(names) <= set(getattr(table, "colnames", ())):
+        raise SolarSensError(f"This figure needs the table that {source} returns.")
+
+
+def log_axis(ax: "Axes", which: str) -> None:
+    """Make an axis logarithmic, labelled with plain numbers."""
+    from matplotlib import ticker
+
+    getattr(ax, f"set_{which}scale")("log")
+    axis = getattr(ax, f"{which}axis")
+
+    def minor_label(value: float, _: object) -> str:
+        low, high = sorted(axis.get_view_interval())
+        digit = f"{value:e}"[0]
+        is_wanted = high < 4 * low or (high < 300 * low and digit in "25")
+        return f"{value:g}" if is_wanted else ""
+
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(ticker.FuncFormatter(minor_label))
+
+
+def finish(ax: "Axes", xlabel: str, ylabel: str, title: object = "") -> "Axes":
+    """Label the axes, and add a legend if any artist has a label."""
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if title:
+        ax.set_title(literal(title))
+    ax.grid(alpha=0.3)
+    ax.set_axisbelow(True)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize="small")
+    return ax
+
+
+def legend_label(text: object) -> str:
+    """Return a label that the legend shows even if it starts with an underscore."""
+    label = literal(text)
+    return f" {label}" if label.startswith("_") else label
+
+
+def marker_for(points: Any) -> str:
+    """Mark the points of a line that has only a few."""
+    return "o" if len(points) < 12 else ""

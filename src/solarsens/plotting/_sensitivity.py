@@ -1,0 +1,148 @@
+"""Figures of a telescope's sensitivity and noise."""
+
+from typing import TYPE_CHECKING
+
+import astropy.units as u
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens._fields import Physical, require
+from solarsens._kinds import FREQUENCY, RATIO
+from solarsens._messages import megahertz, rounded
+from solarsens._validation import Value
+from solarsens.chain import Amplifier
+from solarsens.exceptions import SolarSensError
+from solarsens.plotting._axes import (
+    axes_or_new,
+    finish,
+    legend_label,
+    literal,
+    log_axis,
+    marker_for,
+    require_columns,
+)
+from solarsens.telescope import RadioTelescope
+from solarsens.units import sfu
+
+if TYPE_CHECKING:
+    from astropy.table import QTable
+    from matplotlib.axes import Axes
+
+_LINE_STYLES = {"threshold": "-", "radiometer": "--"}
+
+
+def plot_sensitivity(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
+    """Plot the smallest detectable burst against frequency, by both rules.
+
+    Parameters
+    ----------
+    table : QTable
+        From `~solarsens.RadioTelescope.sensitivity` or `~solarsens.analysis.compare`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+    """
+    require_columns(table, ["threshold_flux", "radiometer_flux"], "sensitivity or compare")
+    ax = axes_or_new(ax)
+    names = np.asarray(table["station"] if "station" in table.colnames else [""] * len(table))
+    for name in dict.fromkeys(names):
+        rows = table[names == name]
+        rows.sort("frequency")
+        colour = None
+        for rule, style in _LINE_STYLES.items():
+            (line,) = ax.plot(
+                rows["frequency"].to_value(u.MHz),
+                rows[f"{rule}_flux"].to_value(sfu),
+                linestyle=style,
+                marker=marker_for(rows) and ("o" if colour is None else "s"),
+                color=colour,
+                label=legend_label(", ".join(filter(None, [name, table.meta["rules"][rule]]))),
+            )
+            colour = line.get_color()
+    log_axis(ax, "x")
+    if np.isfinite(table["threshold_flux"]).any():
+        log_axis(ax, "y")
+    return finish(
+        ax, "Frequency (MHz)", "Smallest detectable burst (sfu)", table.meta.get("station", "")
+    )
+
+
+def plot_budget(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
+    """Plot a noise budget: bars at one frequency, stacked shares across several.
+
+    Parameters
+    ----------
+    table : QTable
+        From `~solarsens.RadioTelescope.budget`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+    """
+    require_columns(table, ["name", "temperature", "share"], "budget")
+    ax = axes_or_new(ax)
+    mhz, kelvin, percent = (
+        table[name].value.reshape(len(table), -1)
+        for name in ("frequency", "temperature", "share")
+    )
+    title = table.meta.get("station", "")
+    if mhz.shape[1] > 1:
+        order = np.argsort(mhz[0])
+        labels = map(legend_label, table["name"])
+        ax.stackplot(mhz[0, order], percent[:, order], labels=list(labels))
+        log_axis(ax, "x")
+        ax.set(xlim=(mhz.min(), mhz.max()), ylim=(0, 100))
+        finish(ax, "Frequency (MHz)", "Share of the system temperature (%)", title)
+        ax.legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
+        return ax
+    bars = ax.barh(range(len(table)), kelvin[:, 0])
+    ax.set_yticks(range(len(table)), map(literal, table["name"]))
+    notes = [
+        f"{rounded(k)} K, {p:.0f} %" for k, p in zip(kelvin.flat, percent.flat, strict=True)
+    ]
+    ax.bar_label(bars, notes, padding=3, fontsize="small")
+    ax.invert_yaxis()
+    ax.margins(x=0.25)
+    total = f"{rounded(kelvin.sum())} K in all at {megahertz(mhz * 1e6)}"
+    return finish(ax, f"Noise at the antenna's terminals (K); {total}", "", title)
+
+
+def plot_noise_figure(
+    scope: RadioTelescope,
+    frequency: Value,
+    *,
+    gains: Value = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Plot the system's noise figure against its first amplifier's gain.
+
+    This is figure 3 of Reeve and Monstein, "To Preamplify or Not".
+
+    Parameters
+    ----------
+    scope : RadioTelescope
+        With an `~solarsens.Amplifier` in its chain.
+    frequency : Quantity
+        One frequency.
+    gains : Quantity, optional
+        The gains to try; by default 0 to 40 dB.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+    """
+    require(scope, RadioTelescope, "scope")
+    frequency = Physical("", FREQUENCY, scalar=True).check(frequency, "frequency")
+    gains = RATIO.quantity(np.linspace(0, 40, 161) * u.dB if gains is None else gains, "gains")
+    index = next((i for i, s in enumerate(scope.chain) if isinstance(s, Amplifier)), None)
+    if index is None:
+        raise SolarSensError("This figure needs a telescope with an Amplifier in its chain.")
+    chain = list(scope.chain)
+    amplifier, hz = chain[index], FREQUENCY.si(frequency, "frequency")
+    chain[index] = amplifier.clone(gain=gains)
+    ax = axes_or_new(ax)
+    system = scope.clone(chain=chain).noise_figure(frequency)
+    ax.plot(gains.value, system.value, label="system")
+    for link, style in ((scope.receiver, "--"), (amplifier, ":")):
+        alone = eq.noise_factor_from_temperature(link._transfer(hz, None).temperature)
+        label = legend_label(f"{link._label} alone")
+        ax.axhline(eq.db_from_ratio(alone), color="grey", linestyle=style, label=label)
+    own_gain = eq.db_from_ratio(amplifier._at("gain", hz))
+    ax.plot(own_gain, scope.noise_figure(frequency).value, "o", label="as built")
+    ax.set_ylim(bottom=0)
+    return finish(ax, "Amplifier gain (dB)", f"Noise figure at {megahertz(hz)} (dB)")

@@ -1,0 +1,46 @@
+"""What every sky model offers."""
+
+import astropy.units as u
+
+from solarsens._equations import Floats
+from solarsens._kinds import TEMPERATURE
+from solarsens._part import Part, result
+from solarsens._validation import Value
+
+CMB_TEMPERATURE = 2.725
+
+
+class Sky(Part):
+    """The base of the sky models."""
+
+    _role = "sky"
+    _selector = "model"
+
+    def temperature(self, frequency: Value) -> u.Quantity:
+        """Return the sky's brightness temperature.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(TEMPERATURE, sum(self._components(hz).values()), hz)
+
+    def components(self, frequency: Value) -> dict[str, u.Quantity]:
+        """Return the temperature of each source of noise, by name.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return {
+            name: result(TEMPERATURE, kelvin, hz)
+            for name, kelvin in self._components(hz).items()
+        }
+
+    def _components(self, hz: Floats) -> dict[str, Floats]:
+        """Return each source's temperature in kelvin."""
+        raise NotImplementedError

@@ -1,0 +1,148 @@
+"""A station: a telescope with its channels, site and pointing."""
+
+from typing import TYPE_CHECKING, Any
+
+import astropy.units as u
+import numpy as np
+
+from solarsens._fields import Choice, Nested, Physical, Text, require
+from solarsens._kinds import ANGLE, FREQUENCY, LENGTH
+from solarsens._part import Part
+from solarsens._validation import Value
+from solarsens.exceptions import SolarSensError
+from solarsens.telescope import RadioTelescope
+
+if TYPE_CHECKING:
+    from astropy.coordinates import EarthLocation
+
+__all__ = ["Pointing", "Site", "Station"]
+
+
+class Site(Part):
+    """A place on Earth.
+
+    Examples
+    --------
+    >>> from solarsens import Site
+    >>> Site(latitude="47.34 deg", longitude="8.11 deg")
+    Site(latitude=47.34 deg, longitude=8.11 deg)
+    """
+
+    latitude: Value = Physical(
+        "North is positive.", ANGLE.within(-90, 90), scalar=True
+    ).required()
+    longitude: Value = Physical(
+        "East is positive.", ANGLE.within(-360, 360), scalar=True
+    ).required()
+    height: Value = Physical(
+        "Above sea level.", LENGTH.within(-500, 10_000, example="490 m"), scalar=True
+    ).default("0 m")
+
+    @property
+    def location(self) -> "EarthLocation":
+        """The place as an astropy `~astropy.coordinates.EarthLocation`."""
+        from astropy.coordinates import EarthLocation
+
+        return EarthLocation(lat=self.latitude, lon=self.longitude, height=self.height)
+
+    def _assumptions(self) -> list[str]:
+        return [
+            f"Site: latitude {self._said('latitude')}, longitude {self._said('longitude')}."
+        ]
+
+
+class Pointing(Part):
+    """Where the antenna looks.
+
+    Examples
+    --------
+    >>> from solarsens import Pointing
+    >>> Pointing(mode="fixed", azimuth="180 deg", elevation="40 deg").elevation
+    <Quantity 40. deg>
+    """
+
+    mode: str = Choice("Whether the antenna follows the Sun.", ("tracking", "fixed")).default(
+        "tracking"
+    )
+    azimuth: Value = Physical(
+        "Of a fixed antenna, from north through east.", ANGLE.within(-360, 360), scalar=True
+    ).default(None)
+    elevation: Value = Physical(
+        "Of a fixed antenna.", ANGLE.within(0, 90), scalar=True
+    ).default(None)
+    horizon: Value = Physical(
+        "The elevation below which the Sun is hidden.",
+        ANGLE.within(0, 90, example="10 deg"),
+        scalar=True,
+    ).default("0 deg")
+
+    def _check(self) -> None:
+        given = [name for name in ("azimuth", "elevation") if name in self._given]
+        if self.mode == "fixed" and len(given) < 2:
+            raise SolarSensError(
+                'A fixed pointing needs azimuth and elevation, such as "180 deg" and "40 deg".'
+            )
+        if self.mode == "tracking" and given:
+            raise SolarSensError(
+                f'pointing.{given[0]} has no meaning while tracking. Set mode = "fixed", '
+                "or leave it out."
+            )
+
+    def _assumptions(self) -> list[str]:
+        aim = "tracking the Sun"
+        if self.mode == "fixed":
+            aim = (
+                f"fixed at azimuth {self._said('azimuth')}, elevation {self._said('elevation')}"
+            )
+        return [f"Pointing: {aim}; the Sun is hidden below {self._said('horizon')}."]
+
+
+class _Place(Nested):
+    """A Site, which may be given as an EarthLocation."""
+
+    def check(self, value: Any, name: str) -> Any:
+        if hasattr(value, "to_geodetic"):
+            value = Site(latitude=value.lat, longitude=value.lon, height=value.height)
+        return super().check(value, name)
+
+
+class Station(Part):
+    """A telescope with its channels and, optionally, its site and pointing.
+
+    Examples
+    --------
+    >>> from solarsens import Antenna, RadioTelescope, Receiver, Station
+    >>> scope = RadioTelescope(antenna=Antenna(gain="6 dBi"), receiver=Receiver.callisto())
+    >>> Station(name="Roof", telescope=scope, frequencies=["245 MHz", "410 MHz"]).frequencies
+    <Quantity [245., 410.] MHz>
+    """
+
+    name: str = Text("What results and plots call it.").default("")
+    telescope: RadioTelescope = Nested("The hardware and the sky.", RadioTelescope).required()
+    frequencies: Value = Physical(
+        "Its channels; by default 200 from 45 to 870 MHz.", FREQUENCY
+    ).default(None)
+    site: Site | None = _Place("Where it stands; an EarthLocation will do.", Site).default(None)
+    pointing: Pointing = Nested("Where it looks.", Pointing).default(Pointing())
+
+    def __post_init__(self) -> None:
+        given = self.frequencies
+        if given is None:
+            given = np.linspace(45, 870, 200) * u.MHz
+        channels = np.atleast_1d(FREQUENCY.quantity(given, "frequencies"))
+        if channels.ndim > 1:
+            raise FREQUENCY.error("frequencies", given, "must be a flat list")
+        vars(self)["frequencies"] = channels
+        super().__post_init__()
+
+    @property
+    def _label(self) -> str:
+        return "station"
+
+
+def as_station(value: Station | RadioTelescope) -> Station:
+    """Let a bare telescope stand for a station with the default channels."""
+    if isinstance(value, RadioTelescope):
+        return Station(telescope=value)
+    station: Station = require(value, Station, "station")
+    return station

@@ -1,0 +1,320 @@
+"""The telescope: antenna, chain, receiver and sky, joined."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import astropy.units as u
+
+from solarsens import _equations as eq
+from solarsens import _telescope_tables
+from solarsens._equations import Floats
+from solarsens._fields import Nested, require
+from solarsens._kinds import FLUX, NOISE_DENSITY, RATIO, TEMPERATURE
+from solarsens._messages import numbered
+from solarsens._part import Part, result, spread
+from solarsens._validation import Value
+from solarsens.antenna import Antenna
+from solarsens.chain import Receiver, Stage
+from solarsens.chain._cascade import noise_terms, transfers
+from solarsens.chain._stage import Link, Transfer
+from solarsens.detection import Detection, Sampling, Threshold
+from solarsens.polarization import Polarization, as_polarization
+from solarsens.sky import P372Sky, Sky
+
+if TYPE_CHECKING:
+    from astropy.table import QTable
+
+__all__ = ["RadioTelescope"]
+
+_PER_KELVIN = u.dB(1 / u.K)
+
+
+class RadioTelescope(Part):
+    """An antenna under a sky, a chain of stages, and a receiver.
+
+    Temperatures refer to the antenna's terminals. Fluxes are those of an
+    unpolarized source on the antenna's axis, unless a method is told otherwise.
+
+    Examples
+    --------
+    >>> from solarsens import Amplifier, Antenna, RadioTelescope, Receiver
+    >>> from solarsens.sky import ConstantSky
+    >>> scope = RadioTelescope(
+    ...     antenna=Antenna(gain="6 dBi"),
+    ...     chain=[Amplifier(gain="20 dB", noise_figure="1.5 dB")],
+    ...     receiver=Receiver.callisto(),
+    ...     sky=ConstantSky(temperature="300 K"),
+    ... )
+    >>> scope.min_detectable_flux("245 MHz").round(1)
+    <Quantity 2520.8 sfu>
+    """
+
+    _word = "telescope"
+
+    antenna: Antenna = Nested("The antenna.", Antenna).required()
+    chain: Sequence[Stage] = Nested(
+        "The stages between antenna and receiver, in signal order.", Stage, many=True
+    ).default(())
+    receiver: Receiver = Nested("The receiver.", Receiver).required()
+    sky: Sky = Nested("The sky's noise.", Sky).default(P372Sky())
+    detection: Detection = Nested("The rule used where no other is given.", Detection).default(
+        Threshold()
+    )
+
+    def antenna_temperature(self, frequency: Value) -> u.Quantity:
+        """Return the noise temperature of the antenna with all that it sees.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(TEMPERATURE, self._antenna_temperature(hz), hz)
+
+    def receiver_temperature(self, frequency: Value) -> u.Quantity:
+        """Return the noise temperature of chain and receiver together.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(TEMPERATURE, self._receiver_temperature(hz), hz)
+
+    def noise_figure(self, frequency: Value) -> u.Quantity:
+        """Return the noise figure of chain and receiver together, in dB.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        factor = eq.noise_factor_from_temperature(self._receiver_temperature(hz))
+        return result(RATIO, factor, hz)
+
+    def system_temperature(self, frequency: Value) -> u.Quantity:
+        """Return the sum of the antenna and receiver temperatures.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(TEMPERATURE, self._system_temperature(hz), hz)
+
+    def noise_density(self, frequency: Value) -> u.Quantity:
+        """Return the system's noise power per hertz, in W/Hz.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(NOISE_DENSITY, eq.noise_density(self._system_temperature(hz)), hz)
+
+    def g_over_t(self, frequency: Value) -> u.Quantity:
+        """Return antenna gain over system temperature, in dB(1/K).
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        merit = eq.quotient(self.antenna._gain(hz), self._system_temperature(hz))
+        return spread(eq.db_from_ratio(merit), hz) * _PER_KELVIN
+
+    def sefd(
+        self, frequency: Value, *, polarization: Polarization | str | None = None
+    ) -> u.Quantity:
+        """Return the system equivalent flux density, which doubles the output power.
+
+        It is infinite for a source whose polarization the feed rejects.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        polarization : Polarization or str, optional
+            The source's; unpolarized by default.
+        """
+        hz, source = self._source(frequency, polarization)
+        return result(FLUX, self._sefd(hz, source), hz)
+
+    def min_detectable_flux(
+        self,
+        frequency: Value,
+        *,
+        detection: Detection | None = None,
+        polarization: Polarization | str | None = None,
+    ) -> u.Quantity:
+        """Return the flux density of the smallest burst that counts as detected.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        detection : Threshold or Radiometer, optional
+            The rule; by default the telescope's, which is the article's 10 dB.
+        polarization : Polarization or str, optional
+            The source's; unpolarized by default.
+        """
+        scope = self._with(detection)
+        hz, source = scope._source(frequency, polarization)
+        return result(FLUX, scope._sefds_needed(hz) * scope._sefd(hz, source), hz)
+
+    def rise(
+        self, frequency: Value, flux: Value, *, polarization: Polarization | str | None = None
+    ) -> u.Quantity:
+        """Return how far a burst raises the spectrogram, in dB.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        flux : Quantity
+            The burst's flux density.
+        polarization : Polarization or str, optional
+            The burst's; unpolarized by default.
+        """
+        burst = FLUX.si(flux, "flux")
+        hz, source = self._source(frequency, polarization, flux=burst)
+        return result(RATIO, eq.rise_from_flux(burst, self._sefd(hz, source)), hz)
+
+    def flux_from_rise(
+        self, frequency: Value, rise: Value, *, polarization: Polarization | str | None = None
+    ) -> u.Quantity:
+        """Return the flux density of a burst that raises the spectrogram so far.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        rise : Quantity
+            In dB over the background.
+        polarization : Polarization or str, optional
+            The burst's; unpolarized by default.
+        """
+        ratio = RATIO.si(rise, "rise")
+        hz, source = self._source(frequency, polarization, rise=ratio)
+        return result(FLUX, eq.flux_from_rise(ratio, self._sefd(hz, source)), hz)
+
+    def budget(self, frequency: Value) -> "QTable":
+        """Return a table with a row for each source of noise and each stage.
+
+        The columns are ``name``, ``frequency``, ``temperature``, ``share`` and
+        ``mismatch``, the part of ``temperature`` that reflections cause. For an
+        array of frequencies each cell holds an array.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        return _telescope_tables.budget(self, self._hz(frequency))
+
+    def sensitivity(
+        self,
+        frequency: Value,
+        *,
+        detection: Detection | None = None,
+        polarization: Polarization | str | None = None,
+    ) -> "QTable":
+        """Return a table of the main results, with a row for each frequency.
+
+        ``min_flux`` is by the rule in use. ``threshold_flux`` and
+        ``radiometer_flux`` show both kinds of rule; the one not in use has its
+        defaults. The columns' descriptions name the rules.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        detection : Threshold or Radiometer, optional
+            The rule; by default the telescope's.
+        polarization : Polarization or str, optional
+            The source's; unpolarized by default.
+        """
+        scope = self._with(detection)
+        return _telescope_tables.sensitivity(scope, *scope._source(frequency, polarization))
+
+    def assumptions(self) -> list[str]:
+        """Return, in sentences, what the results rest on."""
+        stages = [
+            f"{label}: {'; '.join(link._assumptions()) or link._word}."
+            for label, link in zip(self._labels, self._links, strict=True)
+        ]
+        return [*self.antenna._assumptions(), *stages, *self.sky._assumptions()]
+
+    @cached_property
+    def _links(self) -> tuple[Link, ...]:
+        return (*self.chain, self.receiver)
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        return numbered([link._label for link in self._links])
+
+    @cached_property
+    def _sampling(self) -> Sampling:
+        si = self.receiver._si
+        return Sampling(
+            si["bandwidth"], si["integration_time"], si["step"], self.antenna._feeds
+        )
+
+    def _with(self, detection: Detection | None) -> "RadioTelescope":
+        if detection is None:
+            return self
+        return self.clone(detection=require(detection, Detection, "detection"))
+
+    def _source(
+        self, frequency: Value, polarization: Polarization | str | None, **others: Floats
+    ) -> tuple[Floats, Polarization | None]:
+        """Check the arguments that describe a source."""
+        if polarization is None:
+            return self._hz(frequency, **others), None
+        source = as_polarization(polarization)
+        return self._hz(frequency, polarization=source, **others), source
+
+    def _transfers(self, hz: Floats) -> Iterator[Transfer]:
+        return transfers(self._links, hz, self.antenna._at("impedance", hz))
+
+    def _receiver_temperature(self, hz: Floats) -> Floats:
+        return _total(noise_terms(self._transfers(hz)))
+
+    def _antenna_terms(self, hz: Floats) -> dict[str, Floats]:
+        """Split T_A = η [(1 - g) T_sky + g T_ground] + (1 - η) T_physical by source."""
+        antenna = self.antenna
+        terms = self.sky._components(hz)
+        if antenna.ground_fraction is not None:
+            ground = antenna._at("ground_fraction", hz)
+            terms = {name: (1 - ground) * kelvin for name, kelvin in terms.items()}
+            terms["ground"] = ground * antenna._si["ground_temperature"]
+        if "efficiency" in antenna._given:
+            efficiency = antenna._at("efficiency", hz)
+            terms = {name: efficiency * kelvin for name, kelvin in terms.items()}
+            terms["antenna_loss"] = (1 - efficiency) * antenna._si["temperature"]
+        return terms
+
+    def _antenna_temperature(self, hz: Floats) -> Floats:
+        return _total(iter(self._antenna_terms(hz).values()))
+
+    def _system_temperature(self, hz: Floats) -> Floats:
+        return self._antenna_temperature(hz) + self._receiver_temperature(hz)
+
+    def _sefd(self, hz: Floats, source: Polarization | None = None) -> Floats:
+        density = eq.noise_density(self._system_temperature(hz))
+        return eq.flux_density(density, self.antenna._area(hz), self.antenna._match(source))
+
+    def _sefds_needed(self, hz: Floats) -> Floats:
+        return self.detection._sefds_needed(hz, self._sampling)
+
+
+def _total(terms: Iterator[Floats]) -> Floats:
+    # Starting from the first term saves `sum` a pass over the array.
+    return sum(terms, next(terms))

@@ -1,0 +1,61 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from solarsens.io import read_result
+
+from helpers import close
+
+
+def test_the_main_job_as_a_module():
+    command = [sys.executable, "-m", "solarsens", "compare", "paper-bare", "paper-preamp"]
+    output = subprocess.check_output(command, text=True)
+    for expected in ("9551.4", "2520.8", "72.8", "3.79", "10 dB rule", "radiometer"):
+        assert expected in output
+    assert len(output.splitlines()) < 40
+
+
+def test_init_writes_a_station_that_works(run):
+    run("init")
+    output = run("sensitivity", "station.toml")
+    assert "My station" in output
+    assert output.count("line is continued") == 1
+    assert "exists" in run("init", fails=True)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["sensitivity"], ["budget"], ["budget", "-f", "245 MHz"], ["compare", "paper-bare"]],
+)
+def test_files(run, command):
+    arguments = [*command, "callisto-typical", "--output", "out.fits", "--plot", "out.png"]
+    run(*arguments)
+    assert read_result("out.fits").meta["assumptions"]
+    assert Path("out.png").read_bytes().startswith(b"\x89PNG")
+    assert "--overwrite" in run(*arguments, fails=True)
+    run(*arguments, "--overwrite")
+
+
+def test_the_rules_flags(run):
+    run("sensitivity", "paper-preamp", "-f", "245MHz", "--samples", "16", "-o", "out.ecsv")
+    close(read_result("out.ecsv")["min_flux"], "18.192 sfu", 1e-4)
+    assert "503.0" in run("sensitivity", "paper-preamp", "--threshold", "3 dB")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["sensitivity", "nowhere.toml"], "no such file"),
+        (["sensitivity", "."], "directory"),
+        (["sensitivity", "paper-bare", "-f", "245"], "--frequency = '245' has no unit"),
+        (["sensitivity", "paper-bare", "-o", "out.xlsx"], ".ecsv"),
+        (["sensitivity", "paper-bare", "-o", "out.csv", "--plot", "no/out.png"], "folder"),
+        (["sensitivity", "paper-bare", "--threshold", "3 dB", "--samples", "4"], "one rule"),
+        (["compare", "paper-bare"], "two or more"),
+    ],
+)
+def test_a_mistake_gets_one_message_and_writes_nothing(run, tmp_path, arguments, message):
+    assert message in run(*arguments, fails=True)
+    assert not list(tmp_path.iterdir())
