@@ -2,7 +2,16 @@
 
 from solarsens._version import __version__
 from solarsens.antenna import Antenna
-from solarsens.chain import Amplifier, Attenuator, Cable, Receiver, Stage
+from solarsens.chain import (
+    Amplifier,
+    Attenuator,
+    BandPass,
+    BandStop,
+    Cable,
+    Receiver,
+    Stage,
+    TwoPort,
+)
 from solarsens.curve import Curve
 from solarsens.detection import Detection, Radiometer, Threshold
 from solarsens.exceptions import (
@@ -12,7 +21,7 @@ from solarsens.exceptions import (
     SolarSensWarning,
 )
 from solarsens.polarization import Polarization
-from solarsens.station import Pointing, Site, Station
+from solarsens.station import Pointing, Signal, Site, Station
 from solarsens.telescope import RadioTelescope
 
 __all__ = [
@@ -20,6 +29,8 @@ __all__ = [
     "Antenna",
     "AssumptionWarning",
     "Attenuator",
+    "BandPass",
+    "BandStop",
     "Cable",
     "Curve",
     "Detection",
@@ -29,11 +40,13 @@ __all__ = [
     "RadioTelescope",
     "Radiometer",
     "Receiver",
+    "Signal",
     "Site",
     "SolarSensError",
     "SolarSensWarning",
     "Stage",
     "Station",
     "Threshold",
+    "TwoPort",
     "__version__",
 ]

@@ -118,5 +118,11 @@ def mismatch_factor(gamma: Floats) -> Floats:
     return 1 - squared_magnitude(gamma)
 
 
+def noise_factor(source: Floats, *, least: Floats, best: Floats, resistance: Floats) -> Floats:
+    """Return F from the noise parameters F_min, Γ_opt and the normalised r_n."""
+    distance = squared_magnitude(source - best) / squared_magnitude(1 + best)
+    return least + 4 * resistance * distance / mismatch_factor(source)
+
+
 def spurious_free_range(iip3: Floats, noise_power: Floats) -> Floats:
     return quotient(iip3, noise_power) ** (2 / 3)

@@ -103,6 +103,23 @@ class ByFrequency(Physical):
 
 
 @dataclass(frozen=True)
+class Column(Physical):
+    """A column of a part's own table, which does not broadcast."""
+
+    def check(self, value: Any, name: str) -> Any:
+        column = super().check(value, name)
+        if np.ndim(column) != 1:
+            raise self.kind.error(name, value, "must be a flat list")
+        return column
+
+    def accepts(self) -> str:
+        return f"list, each {super().accepts()}"
+
+    def shapes(self, value: Any, name: str) -> dict[str, tuple[int, ...]]:
+        return {}
+
+
+@dataclass(frozen=True)
 class Text(Field):
     """Free text."""
 

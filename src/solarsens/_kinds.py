@@ -16,8 +16,8 @@ _LENGTHS |= dict.fromkeys(["ft", "feet", "foot"], imperial.ft)
 _LENGTHS |= dict.fromkeys(["in", "inch"], imperial.inch)
 _LENGTHS |= dict.fromkeys(["metre", "metres", "meter", "meters"], u.m)
 _DEGREES = {"K": u.K, "kelvin": u.K, "°K": u.K}
-_DEGREES |= dict.fromkeys(["degC", "°C", "ºC", "C", "celsius"], u.deg_C)
-_DEGREES |= dict.fromkeys(["degF", "°F", "ºF", "F"], imperial.deg_F)
+_DEGREES |= dict.fromkeys(["degC", "°C", "C", "celsius"], u.deg_C)
+_DEGREES |= dict.fromkeys(["degF", "°F", "F"], imperial.deg_F)
 _OHMS = dict.fromkeys(["ohm", "ohms", "Ω"], u.ohm)
 
 FREQUENCY = Kind("a frequency", u.MHz, "245 MHz", _HERTZ, 0, above_low=True, scale=1e6)
@@ -38,7 +38,7 @@ ANGLE = Kind(
     "an angle",
     u.deg,
     "45 deg",
-    dict.fromkeys(["deg", "°", "º", "degree", "degrees"], u.deg) | {"rad": u.rad},
+    dict.fromkeys(["deg", "°", "degree", "degrees"], u.deg) | {"rad": u.rad},
     scale=math.pi / 180,
 )
 
@@ -82,8 +82,9 @@ NOISE_DENSITY = Kind(
 )
 FLUX = Kind("a flux density", sfu, "1000 sfu", {"sfu": sfu}, low=0, scale=1e-22)
 RESISTANCE = Kind("a resistance", u.ohm, "50 ohm", _OHMS, low=0, above_low=True)
-IMPEDANCE = replace(RESISTANCE, noun="an impedance", example="25-30j ohm", impedance=True)
+IMPEDANCE = replace(RESISTANCE, noun="an impedance", example="25-30j ohm", is_complex=True)
 
+COEFFICIENT = Kind("a complex number", u.one, '"0.1-0.2j"', bare=True, is_complex=True)
 POSITIVE = Kind("a plain number", u.one, "5", low=0, above_low=True, bare=True)
 FRACTION = Kind("a fraction", u.one, "0.8", {"%": u.percent}, 0, 1, bare=True)
 SHARE = FRACTION.within(0, 1, above_low=True)

@@ -36,6 +36,12 @@ def broadcast(*arrays: Any) -> list[Any]:
     return [np.broadcast_to(array, shape, subok=True).copy() for array in arrays]
 
 
+def unit_text(column: Any) -> str:
+    """Write a column's unit for reading."""
+    unit = getattr(column, "unit", None)
+    return "" if unit is None else "dBm" if unit == dBm else str(unit)
+
+
 def cell_text(value: Any, unit: u.UnitBase | None) -> str:
     """Write one value of a column for reading."""
     if isinstance(value, bool | np.bool_):

@@ -62,6 +62,8 @@ def _number(text: str) -> float:
 
 def folded(text: str) -> str:
     """Reduce a word to a form that ignores letter case and spaces."""
+    # Some keyboards give the ordinal sign for degrees, which would fold to the letter o.
+    text = text.replace("º", "°")
     return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 

@@ -35,7 +35,7 @@ class Kind:
     decibels: bool = False
     bare: bool = False  # whether plain numbers are allowed, and returned
     whole: bool = False
-    impedance: bool = False  # complex, with the limits applied to the real part
+    is_complex: bool = False  # with the limits applied to the real part
 
     def within(
         self,
@@ -149,7 +149,7 @@ class Kind:
     def _cast(self, numbers: Floats, name: str, value: Value) -> Floats:
         if numbers.dtype.kind != "c":
             return numbers.astype(float)
-        if not self.impedance:
+        if not self.is_complex:
             raise self.error(name, value, "is complex")
         if not np.isfinite(numbers).all():
             raise self.error(name, value, "is not finite")
@@ -163,7 +163,7 @@ class Kind:
         if not (math.isfinite(least) and math.isfinite(most)):
             raise self.error(name, value, "is not finite (NaN or infinite)")
         if least < self.low or most > self.high or (self.above_low and least == self.low):
-            subject = "must have a real part" if self.impedance else "must be"
+            subject = "must have a real part" if self.is_complex else "must be"
             raise self.error(name, value, f"{subject} {self.limits()}")
         if self.whole and np.any(real % 1):
             raise self.error(name, value, "is not a whole number")

@@ -1,21 +1,23 @@
 """A station: a telescope with its channels, site and pointing."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
 import numpy as np
 
+from solarsens._equations import Floats
 from solarsens._fields import Choice, Nested, Physical, Text, require
-from solarsens._kinds import ANGLE, FREQUENCY, LENGTH
+from solarsens._kinds import ANGLE, FREQUENCY, LENGTH, POWER
 from solarsens._part import Part
-from solarsens._validation import Value
+from solarsens._validation import Value, common_shape
 from solarsens.exceptions import SolarSensError
 from solarsens.telescope import RadioTelescope
 
 if TYPE_CHECKING:
     from astropy.coordinates import EarthLocation
 
-__all__ = ["Pointing", "Site", "Station"]
+__all__ = ["Pointing", "Signal", "Site", "Station"]
 
 
 class Site(Part):
@@ -97,6 +99,28 @@ class Pointing(Part):
         return [f"Pointing: {aim}; the Sun is hidden below {self._said('horizon')}."]
 
 
+class Signal(Part):
+    """A strong local transmitter, as the antenna receives it.
+
+    Examples
+    --------
+    >>> from solarsens import Signal
+    >>> Signal(name="FM", frequency="98 MHz", power="1 uW").power
+    <Decibel -30. dB(mW)>
+    """
+
+    name: str | None = Text("What results call it.").default(None)
+    frequency: Value = Physical("Its frequency.", FREQUENCY, scalar=True).required()
+    power: Value = Physical(
+        "Its power at the antenna's terminals, as an analyser there would show.",
+        POWER,
+        scalar=True,
+    ).required()
+
+    def _assumptions(self) -> list[str]:
+        return [f"A signal of {self._said('power')} at {self._said('frequency')}."]
+
+
 class _Place(Nested):
     """A Site, which may be given as an EarthLocation."""
 
@@ -124,6 +148,7 @@ class Station(Part):
     ).default(None)
     site: Site | None = _Place("Where it stands; an EarthLocation will do.", Site).default(None)
     pointing: Pointing = Nested("Where it looks.", Pointing).default(Pointing())
+    signals: Sequence[Signal] = Nested("Strong local signals.", Signal, many=True).default(())
 
     def __post_init__(self) -> None:
         given = self.frequencies
@@ -138,6 +163,16 @@ class Station(Part):
     @property
     def _label(self) -> str:
         return "station"
+
+    def _channels(self) -> Floats:
+        """Return the channels in hertz, for work that takes no grid of designs."""
+        hz = self.telescope._hz(self.frequencies)
+        if common_shape(self.telescope._shapes | {"": hz.shape}) != hz.shape:
+            raise SolarSensError(
+                "This needs one value for each channel, but there is a grid of them in "
+                f"{', '.join(self.telescope._shapes)}."
+            )
+        return hz
 
 
 def as_station(value: Station | RadioTelescope) -> Station:

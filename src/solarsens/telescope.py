@@ -5,18 +5,20 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import astropy.units as u
+import numpy as np
 
 from solarsens import _equations as eq
 from solarsens import _telescope_tables
 from solarsens._equations import Floats
 from solarsens._fields import Nested, require
-from solarsens._kinds import FLUX, NOISE_DENSITY, RATIO, TEMPERATURE
+from solarsens._kinds import BANDWIDTH, FLUX, NOISE_DENSITY, POWER, RATIO, TEMPERATURE
 from solarsens._messages import numbered
 from solarsens._part import Part, result, spread
 from solarsens._validation import Value
 from solarsens.antenna import Antenna
 from solarsens.chain import Receiver, Stage
-from solarsens.chain._cascade import noise_terms, transfers
+from solarsens.chain._cascade import noise_terms, output_gains, transfers
+from solarsens.chain._overload import InputLimits, input_limits
 from solarsens.chain._stage import Link, Transfer
 from solarsens.detection import Detection, Sampling, Threshold
 from solarsens.polarization import Polarization, as_polarization
@@ -205,6 +207,72 @@ class RadioTelescope(Part):
         hz, source = self._source(frequency, polarization, rise=ratio)
         return result(FLUX, eq.flux_from_rise(ratio, self._sefd(hz, source)), hz)
 
+    def chain_gain(self, frequency: Value) -> u.Quantity:
+        """Return the power that enters the receiver over that available at the antenna.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        *_, gain = output_gains(self._transfers(hz))
+        return result(RATIO, gain, hz)
+
+    def iip3(self, frequency: Value) -> u.Quantity:
+        """Return the third-order intercept at the antenna; infinite if no part has one.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(POWER, self._input_limits(hz).intercept, hz)
+
+    def ip1db(self, frequency: Value) -> u.Quantity:
+        """Return the power at the antenna at which the chain's gain falls by 1 dB.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(POWER, self._input_limits(hz).compression * eq.ratio_from_db(1), hz)
+
+    def sfdr(self, frequency: Value) -> u.Quantity:
+        """Return the spurious-free dynamic range in one channel, in dB.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        span = eq.spurious_free_range(self._input_limits(hz).intercept, self._noise_power(hz))
+        return result(RATIO, span, hz)
+
+    def saturation_flux(self, frequency: Value, *, bandwidth: Value = None) -> u.Quantity:
+        """Return the flux of a burst that compresses a stage or overdrives the receiver.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        bandwidth : Quantity, optional
+            The burst's; one channel by default. Real bursts are far wider, and
+            saturate sooner: `~solarsens.analysis.headroom` has the whole band.
+        """
+        width = self._sampling.bandwidth
+        if bandwidth is not None:
+            width = BANDWIDTH.si(bandwidth, "bandwidth")
+        hz = self._hz(frequency, bandwidth=width)
+        noise = eq.noise_density(self._system_temperature(hz))
+        room = np.maximum(self._input_limits(hz).ceiling / width - noise, 0)
+        flux = eq.flux_density(room, self.antenna._area(hz), self.antenna._match(None))
+        return result(FLUX, flux, hz)
+
     def budget(self, frequency: Value) -> "QTable":
         """Return a table with a row for each source of noise and each stage.
 
@@ -283,6 +351,12 @@ class RadioTelescope(Part):
 
     def _transfers(self, hz: Floats) -> Iterator[Transfer]:
         return transfers(self._links, hz, self.antenna._at("impedance", hz))
+
+    def _input_limits(self, hz: Floats) -> InputLimits:
+        return input_limits(self._links, self._transfers(hz), hz)
+
+    def _noise_power(self, hz: Floats) -> Floats:
+        return eq.noise_density(self._system_temperature(hz)) * self._sampling.bandwidth
 
     def _receiver_temperature(self, hz: Floats) -> Floats:
         return _total(noise_terms(self._transfers(hz)))

@@ -2,7 +2,18 @@
 
 from solarsens.chain._active import Amplifier, Receiver
 from solarsens.chain._cable import Cable
+from solarsens.chain._filters import BandPass, BandStop
 from solarsens.chain._passive import Attenuator
 from solarsens.chain._stage import Stage
+from solarsens.chain._two_port import TwoPort
 
-__all__ = ["Amplifier", "Attenuator", "Cable", "Receiver", "Stage"]
+__all__ = [
+    "Amplifier",
+    "Attenuator",
+    "BandPass",
+    "BandStop",
+    "Cable",
+    "Receiver",
+    "Stage",
+    "TwoPort",
+]

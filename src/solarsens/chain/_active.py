@@ -120,7 +120,7 @@ class Receiver(_Active):
         return self._amplify(1.0, hz, source)
 
     def _limits(self, hz: Floats) -> Limits:
-        return Limits(self._at("iip3", hz), self._at("max_input", hz))
+        return Limits(self._at("iip3", hz), largest=self._at("max_input", hz))
 
     def _assumptions(self) -> list[str]:
         steps = f", steps of {self._said('step')}" if "step" in self._given else ""

@@ -24,6 +24,7 @@ class Limits(NamedTuple):
 
     intercept: Floats = None
     compression: Floats = None
+    largest: Floats = None
 
 
 class Link(Part):

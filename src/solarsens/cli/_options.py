@@ -15,7 +15,7 @@ from solarsens.detection import Detection, Radiometer, Threshold
 from solarsens.io import _results
 from solarsens.io._files import require_suffix, require_writable
 from solarsens.plotting import _axes
-from solarsens.station import Station
+from solarsens.station import Signal, Station
 
 if TYPE_CHECKING:
     from astropy.table import QTable
@@ -28,6 +28,13 @@ frequency = click.option(
     multiple=True,
     metavar="VALUE",
     help='A frequency such as "245 MHz", in place of the station\'s channels. Repeatable.',
+)
+signal = click.option(
+    "--signal",
+    nargs=2,
+    multiple=True,
+    metavar="FREQUENCY POWER",
+    help='Add a strong signal at the antenna, such as "98 MHz" "-30 dBm". Repeatable.',
 )
 overwrite = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 plot = click.option("--plot", metavar="FILE", help="Write a figure: .png, .svg, .pdf or .jpg.")
@@ -45,13 +52,19 @@ def _stacked(command: Command, decorators: Iterable[Any]) -> Command:
 
 
 def load(
-    name: str, frequencies: tuple[str, ...] = (), rule: dict[str, Any] | None = None
+    name: str,
+    frequencies: tuple[str, ...] = (),
+    rule: dict[str, Any] | None = None,
+    signals: tuple[tuple[str, str], ...] = (),
 ) -> Station:
     """Read a station, and apply the flags that change it."""
     station = io.read_station(name)
     changes: dict[str, Any] = {"name": station.name or Path(name).stem}
     if frequencies:
         changes["frequencies"] = FREQUENCY.quantity(frequencies, "--frequency")
+    if signals:
+        added = (Signal(frequency=frequency, power=power) for frequency, power in signals)
+        changes["signals"] = [*station.signals, *added]
     if rule:
         kind: type[Detection] = Threshold if "level" in rule else Radiometer
         own = station.telescope.detection

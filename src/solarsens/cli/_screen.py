@@ -12,7 +12,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from solarsens._messages import printable
-from solarsens._tables import cell_text
+from solarsens._tables import cell_text, unit_text
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -36,7 +36,7 @@ def show_table(title: str, columns: Mapping[str, Any]) -> None:
     """Print columns under their headings and units."""
     heads = []
     for heading, values in columns.items():
-        unit = str(getattr(values, "unit", None) or "")
+        unit = unit_text(values)
         head = Text("\n").join(_text(line) for line in (heading, unit) if line)
         is_text = np.asarray(values).dtype.kind == "U"
         heads.append(Column(head, justify="left" if is_text else "right", overflow="fold"))
@@ -49,6 +49,11 @@ def show_table(title: str, columns: Mapping[str, Any]) -> None:
         table.add_row(*row)
     say(title, "bold")
     console().print(table)
+
+
+def show_columns(title: str, table: Any, names: Iterable[str] | None = None) -> None:
+    """Print some columns of a table, or all, under their own names."""
+    show_table(title, {name.replace("_", " "): table[name] for name in names or table.colnames})
 
 
 def show_list(title: str, lines: Iterable[str]) -> None:

@@ -1,7 +1,18 @@
 """Reading and writing files."""
 
+from solarsens.io._callisto_config import read_channels
+from solarsens.io._parts import read_curve, read_impedance, read_two_port
 from solarsens.io._results import read_result, write_result
 from solarsens.io._station_reader import read_station
 from solarsens.io._station_writer import write_station
 
-__all__ = ["read_result", "read_station", "write_result", "write_station"]
+__all__ = [
+    "read_channels",
+    "read_curve",
+    "read_impedance",
+    "read_result",
+    "read_station",
+    "read_two_port",
+    "write_result",
+    "write_station",
+]

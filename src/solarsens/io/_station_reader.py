@@ -1,6 +1,7 @@
 """Reading a station file. What each part accepts comes from its own fields."""
 
-from collections.abc import Iterable
+import inspect
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,12 @@ from solarsens._fields import ByFrequency, Choice, Field, Nested, Physical, choo
 from solarsens._kinds import COUNT, FREQUENCY
 from solarsens._messages import shown, suggestion
 from solarsens._part import Part
+from solarsens.chain import TwoPort
 from solarsens.curve import Curve, common_unit
 from solarsens.exceptions import SolarSensError
+from solarsens.io._callisto_config import read_channels
 from solarsens.io._files import MEGABYTE, PathLike, as_path, naming, read_text
+from solarsens.io._parts import read_curve, read_impedance, read_two_port
 from solarsens.io._toml import parse_toml
 from solarsens.station import Station
 from solarsens.telescope import RadioTelescope
@@ -77,8 +81,10 @@ def _station(document: Table, folder: Path) -> Station:
 
 def _channels(table: Table, folder: Path) -> Any:
     table = _table(table, "frequencies")
+    if "file" in table:
+        return _from_file(read_channels, table, folder)
     keys = ["start", "stop", "channels"]
-    _refuse_unknown(table, keys, "frequencies")
+    _refuse_unknown(table, [*keys, "file"], "frequencies")
     if missing := [key for key in keys if key not in table]:
         raise SolarSensError(
             f"frequencies.{missing[0]} is missing. A valid range is "
@@ -139,17 +145,42 @@ def _part(cls: Any, table: Any, name: str, default: Any, folder: Path) -> Any:
     if cls._presets and "preset" in table:
         preset = choose(table.pop("preset"), cls._presets, f"{name}.preset")
         return cls(**cls._presets[preset]).clone(**_keywords(cls, table, folder))
+    if cls is TwoPort and "frequencies" not in table:
+        path = _path(table.pop("file", None), folder)
+        return read_two_port(path, **_keywords(cls, table, folder))
     return cls(**_keywords(cls, table, folder))
 
 
 def _curve(declared: ByFrequency, table: Table, folder: Path) -> Curve:
-    points = dict(table)
+    if "file" in map(str.lower, table):
+        reader = read_impedance if declared.kind.is_complex else read_curve
+        curve: Curve = _from_file(reader, _table(table, "The curve"), folder)
+        return curve
+    points = {key.lower() if key.isalpha() else key: value for key, value in table.items()}
     extrapolate = points.pop("extrapolate", False)
     if not points:
         raise SolarSensError('The curve is empty. It takes points such as "45 MHz" = "5 dB".')
     frequencies = FREQUENCY.quantity(list(points), "frequency")
     values = common_unit(list(points.values()), declared.kind, "value")
     return Curve(frequencies, values, extrapolate=extrapolate)
+
+
+def _from_file(reader: Callable[..., Any], table: Table, folder: Path) -> Any:
+    """Call a reader with a table's file, and its other keys as keywords."""
+    _refuse_unknown(table, ["file", *list(inspect.signature(reader).parameters)[1:]], "It")
+    return reader(_path(table.pop("file"), folder), **table)
+
+
+def _path(name: object, folder: Path) -> Path:
+    if not isinstance(name, str) or not name.isprintable():
+        raise SolarSensError(
+            f'file = {shown(name)} is not a file name such as "parts/lna.s2p". '
+            "Write / in place of \\."
+        )
+    path = folder / as_path(name.replace("\\", "/"))
+    if path.exists() and not path.is_file():
+        raise SolarSensError(f"file = {shown(name)} is a folder or a device, not a file.")
+    return path
 
 
 def _table(value: Any, name: str) -> Table:

@@ -23,7 +23,7 @@ def write_station(
 ) -> None:
     """Write a station file that `read_station` reads back equal.
 
-    Curves are written out point by point, so the file stands alone.
+    Curves and two-ports are written out point by point, so the file stands alone.
 
     Parameters
     ----------
@@ -115,7 +115,7 @@ def _text(value: Any, kind: Kind) -> Any:
         if isinstance(numbers, list):
             return [written(number) for number in numbers]
         if isinstance(numbers, complex):
-            return f"{numbers.real!r}{numbers.imag:+}j {unit}"
+            return f"{numbers.real!r}{numbers.imag:+}j {unit}".strip()
         return f"{repr(numbers).removesuffix('.0')} {unit}" if unit else numbers
 
     return written(np.asarray(value).tolist())

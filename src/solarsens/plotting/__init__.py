@@ -1,5 +1,6 @@
 """Figures. Each function draws on the ``ax`` given, or on a new one, and returns it."""
 
+from solarsens.plotting._overload import plot_overload
 from solarsens.plotting._sensitivity import plot_budget, plot_noise_figure, plot_sensitivity
 
-__all__ = ["plot_budget", "plot_noise_figure", "plot_sensitivity"]
+__all__ = ["plot_budget", "plot_noise_figure", "plot_overload", "plot_sensitivity"]

@@ -1,0 +1,259 @@
+"""A measured two-port."""
+
+from functools import cached_property
+from typing import Any, Self
+
+import astropy.units as u
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import ByFrequency, Column, Physical, Spectral
+from solarsens._kinds import COEFFICIENT, FREQUENCY, LOSS, RATIO, RESISTANCE
+from solarsens._messages import megahertz, shown, warn
+from solarsens._part import result
+from solarsens._validation import Value
+from solarsens.chain._active import OIP3, OP1DB
+from solarsens.chain._passive import PHYSICAL_TEMPERATURE
+from solarsens.chain._scattering import (
+    Scattering,
+    completed,
+    interpolated,
+    made_passive,
+    within_unit_circle,
+)
+from solarsens.chain._stage import SYSTEM_IMPEDANCE, Limits, Stage, Transfer
+from solarsens.curve import require_covered
+from solarsens.exceptions import AssumptionWarning, SolarSensError
+
+# More forward gain than this is no error of calibration.
+_MOST_PASSIVE_GAIN = 10 ** (0.5 / 10)
+_LEAST_GAIN = 1e-30
+_TABLES = {
+    "frequencies": Scattering._fields,
+    "noise_frequencies": ("min_noise_figure", "best_reflection", "noise_resistance"),
+}
+
+
+class TwoPort(Stage):
+    """A stage given by its S-parameters: a measured amplifier, filter or cable.
+
+    Make one with `solarsens.io.read_two_port` or `from_network`. Its noise is
+    ``noise_figure`` if that is given, else that of its noise parameters. With
+    neither, a part with under 0.5 dB of gain is passive, and its noise follows
+    from its loss and temperature.
+
+    Examples
+    --------
+    >>> from solarsens import TwoPort
+    >>> pad = TwoPort(frequencies=["1 MHz", "1 GHz"], s11=[0, 0], s21=[0.5, 0.5])
+    >>> pad.gain("245 MHz").round(2)
+    <Quantity -6.02 dB>
+    """
+
+    _word = "touchstone"
+
+    noise_figure: Spectral = ByFrequency(
+        "Its noise figure from the reference impedance, taken as its best source.", LOSS
+    ).default(None)
+    temperature: Value = PHYSICAL_TEMPERATURE.default("290 K")
+    oip3: Spectral = OIP3.default(None)
+    op1db: Spectral = OP1DB.default(None)
+    input_impedance: Value = Physical("The reference of port 1.", RESISTANCE, True).default(
+        "50 ohm"
+    )
+    output_impedance: Value = Physical("The reference of port 2.", RESISTANCE, True).default(
+        "50 ohm"
+    )
+    frequencies: Value = Column("Those of the S-parameters, ascending.", FREQUENCY).required()
+    s11: Value = Column("Input reflection.", COEFFICIENT).required()
+    s21: Value = Column("Forward transmission.", COEFFICIENT).required()
+    s12: Value = Column("Reverse transmission, if measured.", COEFFICIENT).default(None)
+    s22: Value = Column("Output reflection, if measured.", COEFFICIENT).default(None)
+    noise_frequencies: Value = Column(
+        "Those of the noise parameters, ascending.", FREQUENCY
+    ).default(None)
+    min_noise_figure: Value = Column("The noise figure from the best source.", LOSS).default(
+        None
+    )
+    best_reflection: Value = Column("That source's reflection.", COEFFICIENT).default(None)
+    noise_resistance: Value = Column("The noise resistance.", RESISTANCE.within(0)).default(
+        None
+    )
+
+    @classmethod
+    def from_network(cls, network: Any, **fields: Any) -> Self:
+        """Make a stage of a scikit-rf network, with its noise if it has any.
+
+        Parameters
+        ----------
+        network : skrf.Network
+            With two ports.
+        **fields
+            Other fields, such as ``name`` and ``noise_figure``.
+        """
+        if getattr(network, "nports", None) != 2:
+            raise SolarSensError(
+                f"network must be a two-port skrf.Network, not {shown(network)}."
+            )
+        z0 = network.z0
+        if np.any(z0 != z0[0].real):
+            network = network.copy()
+            network.renormalize(SYSTEM_IMPEDANCE)
+        data = network_fields(network.f, network.s, network.z0[0].real)
+        if network.noisy:
+            data |= _noise_of(network)
+        return cls(**data | fields)._announced()
+
+    def gain(self, frequency: Value) -> u.Quantity:
+        """Return the gain between reference impedances, the square of S21, in dB.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        self._require_covered(hz)
+        s21 = interpolated(hz, self._si["frequencies"], self._si["s21"])
+        return result(RATIO, eq.squared_magnitude(s21), hz)
+
+    def _check(self) -> None:
+        for axis, columns in _TABLES.items():
+            grid = self._si[axis]
+            if grid is not None and np.any(np.diff(grid) <= 0):
+                raise SolarSensError(f"{self._label}.{axis} must ascend, with none repeated.")
+            for name in columns:
+                is_left_out = name in ("s12", "s22") and self._si[name] is None
+                if not is_left_out and np.shape(self._si[name]) != np.shape(grid):
+                    raise SolarSensError(
+                        f"{self._label}.{name} needs one value for each of {axis}."
+                    )
+        if self.best_reflection is not None and np.abs(self.best_reflection).max() >= 1:
+            raise SolarSensError(
+                f"{self._label}.best_reflection must have a magnitude under 1."
+            )
+
+    def _announced(self) -> Self:
+        """Tell the user what had to be assumed of the data."""
+        if notes := self._repaired[1]:
+            warn(f"{self._label}: {'; '.join(notes)}.", AssumptionWarning)
+        return self
+
+    @cached_property
+    def _is_passive(self) -> bool:
+        has_noise = self.noise_figure is not None or self.noise_frequencies is not None
+        return not has_noise and np.abs(self.s21).max() ** 2 <= _MOST_PASSIVE_GAIN
+
+    @cached_property
+    def _repaired(self) -> tuple[Scattering, list[str]]:
+        zeros = np.zeros(len(self.frequencies), complex)
+        given = (self._si[name] for name in Scattering._fields)
+        raw = Scattering(*(zeros if column is None else column + zeros for column in given))
+        whole, filled = completed(raw, self._is_passive)
+        physical, limited = made_passive(whole) if self._is_passive else (whole, [])
+        return physical, filled + limited
+
+    def _require_covered(self, hz: Floats) -> None:
+        hint = "Use frequencies in that range."
+        require_covered(self._si["frequencies"], hz, self._label, hint)
+
+    def _transfer(self, hz: Floats, source: Floats) -> Transfer:
+        self._require_covered(hz)
+        source = 0.0 if source is None else source
+        grid = self._si["frequencies"]
+        s11, s21, s12, s22 = (interpolated(hz, grid, s) for s in self._repaired[0])
+        forward = s21 / (1 - s11 * source)
+        reflection = s22 + s12 * forward * source
+        if np.any(unstable := eq.squared_magnitude(reflection) > 1) and not self._is_passive:
+            warn(
+                f"{self._label} reflects more than it receives at its output, at "
+                f"{megahertz(np.broadcast_to(hz, unstable.shape)[unstable])}, and may "
+                "oscillate. It is taken to be stable.",
+                AssumptionWarning,
+            )
+        reflection = within_unit_circle(reflection)
+        delivered = eq.squared_magnitude(forward) * eq.mismatch_factor(source)
+        gain = np.maximum(delivered / eq.mismatch_factor(reflection), _LEAST_GAIN)
+        if not self._is_passive:
+            return Transfer(gain, self._noise(hz, source), reflection)
+        gain = np.minimum(gain, 1)
+        return Transfer(gain, eq.passive_temperature(gain, self._si["temperature"]), reflection)
+
+    def _noise(self, hz: Floats, source: Floats) -> Floats:
+        if self.noise_figure is not None:
+            matched = eq.temperature_from_noise_factor(self._at("noise_figure", hz))
+            return matched / eq.mismatch_factor(source)
+        grid = self._si["noise_frequencies"]
+        hint = 'Give it a noise_figure, such as "1.5 dB".'
+        if grid is None:
+            raise SolarSensError(
+                f"{self._label} amplifies, and its data ({megahertz(self._si['frequencies'])}) "
+                f"say nothing of its noise. {hint}"
+            )
+        require_covered(grid, hz, f"The noise data of {self._label}", hint)
+        factor = eq.noise_factor(
+            source,
+            least=eq.ratio_from_db(np.interp(hz, grid, self.min_noise_figure.value)),
+            best=np.interp(hz, grid, self._si["best_reflection"]),
+            resistance=np.interp(hz, grid, self._si["noise_resistance"])
+            / self._impedances()[0],
+        )
+        return eq.temperature_from_noise_factor(factor)
+
+    def _impedances(self) -> tuple[Floats, Floats]:
+        return self._si["input_impedance"], self._si["output_impedance"]
+
+    def _limits(self, hz: Floats) -> Limits:
+        return Limits(self._at("oip3", hz), self._at("op1db", hz))
+
+    def _assumptions(self) -> list[str]:
+        if self._is_passive:
+            noise = f"passive, at {self._said('temperature')}"
+        elif self.noise_figure is None:
+            noise = "with its noise parameters"
+        else:
+            noise = (
+                f"noise figure {self._said('noise_figure')}, taken to be least "
+                f"from {self._said('input_impedance')}"
+            )
+        return [
+            f"S-parameters for {megahertz(self._si['frequencies'])}, {noise}",
+            *self._repaired[1],
+        ]
+
+    def __repr__(self) -> str:
+        return f"<TwoPort {self._label!r}: {self._assumptions()[0]}>"
+
+
+def network_fields(hz: Floats, s: Floats, references: Floats) -> dict[str, Any]:
+    """Turn S matrices into the fields of a TwoPort, in order and without 0 Hz."""
+    order = np.argsort(hz)
+    order = order[hz[order] > 0]
+    return {
+        "frequencies": hz[order] * u.Hz,
+        "input_impedance": references[0] * u.ohm,
+        "output_impedance": references[1] * u.ohm,
+    } | {f"s{i + 1}{j + 1}": s[order, i, j] for i in (0, 1) for j in (0, 1)}
+
+
+def _noise_of(network: Any) -> dict[str, Any]:
+    """Return a network's noise parameters, at their own frequencies."""
+    from skrf.constants import K_BOLTZMANN, T0
+
+    # scikit-rf keeps the noise as a correlation matrix in chain form.
+    c = network.noise / (4 * K_BOLTZMANN * T0)
+    resistance, cross = c[:, 0, 0].real, c[:, 0, 1]
+    reference = network.z0[0, 0].real
+    is_noisy = resistance > 0
+    divisor = np.where(is_noisy, resistance, 1)
+    susceptance = cross.imag / divisor
+    conductance = np.sqrt(np.maximum(c[:, 1, 1].real / divisor - susceptance**2, 0))
+    admittance = np.where(is_noisy, conductance + 1j * susceptance, 1 / reference)
+    least = 1 + 2 * (cross.real + resistance * conductance)
+    return {
+        "noise_frequencies": network.noise_freq.f * u.Hz,
+        "min_noise_figure": np.maximum(least, 1) * u.one,
+        "best_reflection": within_unit_circle(eq.reflection(1 / reference, admittance)),
+        "noise_resistance": resistance * u.ohm,
+    }

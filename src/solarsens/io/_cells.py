@@ -1,0 +1,129 @@
+"""The cells of a text table: how they are separated, and what numbers they hold."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import astropy.units as u
+
+from solarsens._kinds import ANY
+from solarsens._messages import shown
+from solarsens._typed import folded, plain_dashes, split_value
+from solarsens.exceptions import SolarSensError
+
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_SAMPLE_LINES = 300
+_LONGEST_LINE = 100_000
+_COMMENT = re.compile(r'\s*"?(?:#|!|%|//)+')
+_NUMBER = re.compile(
+    r"([+-]?(?:\d{1,3}(?:[ '’\u00a0\u202f]\d{3})+|\d+|(?=[.,]\d))(?:[.,]\d+)*\.?"
+    r"(?:[eE][+-]?\d+)?)\s*(.*)",
+    re.ASCII,
+)
+_UNITS = {folded(spelling): unit for spelling, unit in ANY.spellings.items()}
+_UNITS |= dict.fromkeys(["linear", "lin"], u.one)
+
+
+class Row(NamedTuple):
+    """One line, split into cells."""
+
+    line: int
+    text: str
+    cells: list[str]
+    is_comment: bool
+
+
+def known_unit(text: str) -> u.UnitBase | None:
+    """Return the unit that a word spells, if it is a usual one."""
+    return _UNITS.get(folded(text))
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number, perhaps with a unit."""
+    match = _NUMBER.fullmatch(cell[:200])
+    return bool(match and (not match[2] or known_unit(match[2]) is not None))
+
+
+def split_rows(text: str) -> tuple[list[Row], str]:
+    """Split text at the separator that gives the most numbers; drop empty rows."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(plain_dashes(text).split("\n"), start=1)
+        if line.strip(' \t;,|"\u00a0')
+    ]
+    if any(len(line) > _LONGEST_LINE for _, line in lines):
+        raise SolarSensError(f"A line is longer than the limit of {_LONGEST_LINE} characters.")
+    sample = lines[:: len(lines) // _SAMPLE_LINES + 1]
+
+    def score(separator: str) -> float:
+        total = 0.0
+        for row in (_row(*line, separator) for line in sample):
+            numbers = sum(map(is_number, row.cells))
+            if numbers >= 2 and not row.is_comment:
+                total += numbers / sum(map(bool, row.cells))
+        return total
+
+    separator = max(_SEPARATORS, key=score)
+    return [_row(*line, separator) for line in lines], separator
+
+
+def _row(number: int, line: str, separator: str) -> Row:
+    comment = _COMMENT.match(line)
+    if comment:
+        line = '"' * ('"' in comment[0]) + line[comment.end() :]
+    elif trailing := re.search(r"\s[#!]\s", line):
+        line = line[: trailing.start()]
+    if separator == " ":
+        cells: list[str] = []
+        for word in re.findall(r'"[^"]*"|\S+', line):
+            if cells and is_number(cells[-1]) and known_unit(word) is not None:
+                cells[-1] += f" {word}"
+            else:
+                cells.append(word.strip('"'))
+    else:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return Row(number, line, [cell.strip() for cell in cells], bool(comment))
+
+
+def decimal_mark(rows: Sequence[Row], separator: str) -> str | None:
+    """Find the decimal mark from the numbers that can be read in only one way."""
+    marks = set()
+    for row in rows:
+        for match in filter(None, map(_NUMBER.fullmatch, filter(is_number, row.cells))):
+            digits = match[1]
+            last = max(digits.rfind("."), digits.rfind(","))
+            if last >= 0 and digits.count(digits[last]) > 1:
+                marks.add("," if digits[last] == "." else ".")
+            elif last >= 0 and not _is_ambiguous(digits):
+                marks.add(digits[last])
+    if marks:
+        return marks.pop() if len(marks) == 1 else None
+    # With semicolons, 1.000 is as likely to be a thousand as one.
+    has_commas = any("," in cell for row in rows for cell in row.cells)
+    return None if has_commas or separator == ";" else "."
+
+
+def number_and_unit(row: Row, column: int, mark: str | None) -> tuple[float, u.UnitBase | None]:
+    """Read one cell, or say why it cannot be read."""
+    cell = row.cells[column] if column < len(row.cells) else ""
+    match = _NUMBER.fullmatch(cell) if is_number(cell) else None
+    if not match:
+        what = f"{shown(cell)} is not a number" if cell else "the cell is empty"
+        raise SolarSensError(f"Line {row.line}, column {column}: {what}.")
+    digits = match[1]
+    if _is_ambiguous(digits) and mark is None:
+        raise SolarSensError(
+            f"Line {row.line}: {shown(digits)} is ambiguous, as its mark may stand for "
+            "thousands or decimals. Save the table with decimal points and no grouping."
+        )
+    if _is_ambiguous(digits) or digits.count(".") > 1:
+        digits = digits.replace("." if mark == "," else ",", "").replace(",", ".")
+    try:
+        return split_value(digits)[0].real, known_unit(match[2])
+    except SolarSensError as problem:
+        raise SolarSensError(f"Line {row.line}: {shown(cell)} {problem}.") from None
+
+
+def _is_ambiguous(digits: str) -> bool:
+    return bool(re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", digits))
