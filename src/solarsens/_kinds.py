@@ -26,7 +26,9 @@ DURATION = Kind(
     "a duration",
     u.ms,
     "1 ms",
-    {"s": u.s, "sec": u.s, "ms": u.ms, "us": u.us, "µs": u.us, "min": u.min, "h": u.h},
+    {"s": u.s, "sec": u.s, "ms": u.ms, "us": u.us, "µs": u.us, "min": u.min, "h": u.h}
+    | dict.fromkeys(["d", "day", "days"], u.day)
+    | dict.fromkeys(["yr", "year", "years"], u.yr),
     low=0,
     above_low=True,
     scale=1e-3,
@@ -41,6 +43,8 @@ ANGLE = Kind(
     dict.fromkeys(["deg", "°", "degree", "degrees"], u.deg) | {"rad": u.rad},
     scale=math.pi / 180,
 )
+ELEVATION = ANGLE.within(0, 90)
+BEAMWIDTH = ANGLE.within(0, 360, above_low=True, example="60 deg")
 
 # Beyond 1000 dB, products of ratios would overflow.
 RATIO = Kind("a ratio in dB", u.dB, "20 dB", _RATIOS, -1000, 1000, decibels=True)

@@ -36,6 +36,12 @@ def broadcast(*arrays: Any) -> list[Any]:
     return [np.broadcast_to(array, shape, subok=True).copy() for array in arrays]
 
 
+def aligned(columns: Mapping[str, tuple[Any, str]]) -> dict[str, tuple[Any, str]]:
+    """Broadcast the values of (values, description) columns."""
+    values, descriptions = zip(*columns.values(), strict=True)
+    return dict(zip(columns, zip(broadcast(*values), descriptions, strict=True), strict=True))
+
+
 def unit_text(column: Any) -> str:
     """Write a column's unit for reading."""
     unit = getattr(column, "unit", None)
@@ -57,6 +63,12 @@ def cell_text(value: Any, unit: u.UnitBase | None) -> str:
     if unit in (u.percent, u.deg) or (unit in (sfu, u.K) and 10 <= abs(value) < 1e5):
         return f"{value:.1f}"
     return rounded(value)
+
+
+def count_text(count: float, is_lower_bound: bool) -> str:
+    """Write a number of bursts, marked if there may be more."""
+    text = rounded(count, 2) if count else "0"
+    return f"at least {text}" if is_lower_bound else "no data" if np.isnan(count) else text
 
 
 def sample_rows(frequencies: u.Quantity) -> Any:

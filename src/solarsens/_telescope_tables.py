@@ -1,14 +1,15 @@
 """The tables that a telescope returns."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
 import numpy as np
 
 from solarsens import _equations as eq
+from solarsens import _reception
 from solarsens._equations import Floats
 from solarsens._kinds import FLUX, FREQUENCY, RATIO, TEMPERATURE
-from solarsens._tables import broadcast, make_table
+from solarsens._tables import aligned, make_table
 from solarsens.chain._cascade import matched_transfers, noise_terms
 from solarsens.detection import Detection, Radiometer, Threshold
 from solarsens.polarization import Polarization
@@ -45,10 +46,10 @@ def sensitivity(scope: "RadioTelescope", hz: Floats, source: Polarization | None
     for name, rule in {"min": scope.detection, **rules}.items():
         flux = FLUX.from_si(rule._sefds_needed(hz, scope._sampling) * sefd)
         columns[f"{name}_flux"] = (flux, f"Smallest burst, {rule._title()}")
-    values = broadcast(*(column for column, _ in columns.values()))
-    described = zip(values, (description for _, description in columns.values()), strict=True)
+    if scope.sun is not None:
+        columns |= _sun_columns(scope, hz, {"quiet_sun_detectable": scope.detection})
     return make_table(
-        dict(zip(columns, described, strict=True)),
+        aligned(columns),
         rules={name: rule._title() for name, rule in rules.items()},
         assumptions=[
             *scope.assumptions(),
@@ -58,8 +59,41 @@ def sensitivity(scope: "RadioTelescope", hz: Floats, source: Polarization | None
     )
 
 
+def quiet_sun(scope: "RadioTelescope", hz: Floats) -> "QTable":
+    rules = both_rules(scope.detection)
+    by_rule = {f"by_{name}": rule for name, rule in rules.items()}
+    columns = _sun_columns(scope, hz, {"quiet_sun_detectable": scope.detection} | by_rule)
+    return make_table(
+        aligned({"frequency": (FREQUENCY.from_si(hz), "Frequency")} | columns),
+        rules={name: rule._title() for name, rule in rules.items()},
+        assumptions=[
+            *scope.assumptions(),
+            *(line for rule in rules.values() for line in rule._assumptions()),
+        ],
+    )
+
+
+def _sun_columns(
+    scope: "RadioTelescope", hz: Floats, rules: dict[str, Detection]
+) -> dict[str, tuple[Any, str]]:
+    assert scope.sun is not None
+    terms = _reception.antenna_terms(scope, hz)
+    sun = terms.pop("quiet_sun")
+    excess = eq.quotient(sun, sum(terms.values()) + scope._receiver_temperature(hz))
+    return {
+        "quiet_sun_flux": (FLUX.from_si(scope.sun._flux(hz)), "Quiet Sun"),
+        "quiet_sun_rise": (RATIO.from_si(1 + excess), "Rise on pointing at the quiet Sun"),
+    } | {
+        name: (
+            excess >= rule._sefds_needed(hz, scope._sampling),
+            f"Quiet Sun detectable, {rule._title()}",
+        )
+        for name, rule in rules.items()
+    }
+
+
 def budget(scope: "RadioTelescope", hz: Floats) -> "QTable":
-    sources = scope._antenna_terms(hz)
+    sources = _reception.antenna_terms(scope, hz)
     stages = list(noise_terms(scope._transfers(hz)))
     if_matched = noise_terms(matched_transfers(scope._links, hz))
     mismatch = [actual - ideal for actual, ideal in zip(stages, if_matched, strict=True)]

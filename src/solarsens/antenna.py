@@ -4,11 +4,14 @@ import astropy.units as u
 import numpy as np
 
 from solarsens import _equations as eq
+from solarsens._beam import Beam, width_from_directivity
 from solarsens._equations import Floats
 from solarsens._fields import ByFrequency, Choice, Physical, Spectral
 from solarsens._kinds import (
+    ANGLE,
     ANTENNA_GAIN,
     AREA,
+    BEAMWIDTH,
     FRACTION,
     IMPEDANCE,
     LENGTH,
@@ -18,12 +21,13 @@ from solarsens._kinds import (
 from solarsens._messages import megahertz, warn
 from solarsens._part import Part, result
 from solarsens._validation import Value
-from solarsens.exceptions import ExtrapolationWarning, SolarSensError
+from solarsens.exceptions import AssumptionWarning, ExtrapolationWarning, SolarSensError
 from solarsens.polarization import Polarization, as_polarization
 
 __all__ = ["Antenna"]
 
 _FEWEST_WAVELENGTHS_ACROSS_A_DISH = 2
+_WIDTH_ALLOWANCE = 1.5
 
 
 class Antenna(Part):
@@ -74,6 +78,15 @@ class Antenna(Part):
         "50 ohm"
     )
 
+    beamwidth: Spectral = ByFrequency(
+        "The main lobe's full width at half power. By default it follows from the gain.",
+        BEAMWIDTH,
+    ).default(None)
+    back_lobe: Spectral = ByFrequency(
+        "The directivity outside the main lobe; -10 dBi puts a tenth of the power there.",
+        ANTENNA_GAIN.within(-100, -1, example="-10 dBi"),
+    ).default("-10 dBi")
+
     def peak_gain(self, frequency: Value) -> u.Quantity:
         """Return the gain on the axis, in dBi.
 
@@ -95,6 +108,31 @@ class Antenna(Part):
         """
         hz = self._hz(frequency)
         return result(AREA, self._area(hz), hz)
+
+    def beam_width(self, frequency: Value) -> u.Quantity:
+        """Return the main lobe's full width at half power, stated or from the gain.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(ANGLE, np.minimum(self._beam(hz).width, 2 * np.pi), hz)
+
+    def gain_toward(self, frequency: Value, offset: Value) -> u.Quantity:
+        """Return the gain at an angle from the axis, in dBi.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        offset : Quantity
+            The angle, up to 180 degrees.
+        """
+        angle = ANGLE.within(-180, 180).si(offset, "offset")
+        hz = self._hz(frequency, offset=angle)
+        return result(ANTENNA_GAIN, self._gain(hz) * self._beam(hz).response(angle), hz)
 
     def _check(self) -> None:
         if self.diameter is None and "aperture_efficiency" in self._given:
@@ -124,6 +162,29 @@ class Antenna(Part):
     def _area(self, hz: Floats) -> Floats:
         return eq.effective_area(self._gain(hz), hz)
 
+    def _beam(self, hz: Floats) -> Beam:
+        # No pattern has a directivity under 1; a lower gain is loss.
+        directivity = np.maximum(self._gain(hz) / self._at("efficiency", hz), 1)
+        back_lobe = self._at("back_lobe", hz)
+        width = width_from_directivity(directivity, back_lobe)
+        if self.beamwidth is not None:
+            widest, width = _WIDTH_ALLOWANCE * width, self._at("beamwidth", hz)
+            if np.any(width > widest):
+                warn(
+                    "antenna.beamwidth is too wide for the antenna's gain; both are used "
+                    "as stated.",
+                    AssumptionWarning,
+                )
+        return Beam(width, back_lobe / directivity, back_lobe)
+
+    def _said_beam(self) -> str:
+        width = (
+            "as wide as the gain implies" if self.beamwidth is None else self._said("beamwidth")
+        )
+        return (
+            f"Beam: round and Gaussian, {width}, with a back lobe of {self._said('back_lobe')}."
+        )
+
     @property
     def _feeds(self) -> int:
         return 2 if isinstance(self.polarization, str) and self.polarization == "dual" else 1
@@ -135,8 +196,9 @@ class Antenna(Part):
         return as_polarization(self.polarization)._match(source)
 
     def _assumptions(self) -> list[str]:
-        size = f"gain {self._said('gain')}"
-        if self.diameter is not None:
+        if self.diameter is None:
+            size = f"gain {self._said('gain')}"
+        else:
             efficiency = self._said("aperture_efficiency")
             size = f"a dish of {self._said('diameter')} with aperture efficiency {efficiency}"
         details = [size, f"polarization {self.polarization}"]

@@ -8,9 +8,10 @@ import numpy as np
 
 from solarsens._equations import Floats
 from solarsens._fields import Choice, Nested, Physical, Text, require
-from solarsens._kinds import ANGLE, FREQUENCY, LENGTH, POWER
+from solarsens._kinds import ANGLE, ELEVATION, FREQUENCY, LENGTH, POWER
 from solarsens._part import Part
 from solarsens._validation import Value, common_shape
+from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
 from solarsens.telescope import RadioTelescope
 
@@ -69,9 +70,7 @@ class Pointing(Part):
     azimuth: Value = Physical(
         "Of a fixed antenna, from north through east.", ANGLE.within(-360, 360), scalar=True
     ).default(None)
-    elevation: Value = Physical(
-        "Of a fixed antenna.", ANGLE.within(0, 90), scalar=True
-    ).default(None)
+    elevation: Value = Physical("Of a fixed antenna.", ELEVATION, scalar=True).default(None)
     horizon: Value = Physical(
         "The elevation below which the Sun is hidden.",
         ANGLE.within(0, 90, example="10 deg"),
@@ -163,6 +162,17 @@ class Station(Part):
     @property
     def _label(self) -> str:
         return "station"
+
+    def _at_frequencies(self, frequency: Value) -> "Station":
+        """Return the station with other channels, if any are given."""
+        if frequency is None:
+            return self
+        return self.clone(frequencies=FREQUENCY.quantity(frequency, "frequency"))
+
+    def _with(self, detection: Detection | None) -> "Station":
+        if detection is None:
+            return self
+        return self.clone(telescope=self.telescope._with(detection))
 
     def _channels(self) -> Floats:
         """Return the channels in hertz, for work that takes no grid of designs."""

@@ -8,7 +8,8 @@ import astropy.units as u
 import numpy as np
 
 from solarsens import _equations as eq
-from solarsens import _telescope_tables
+from solarsens import _reception, _telescope_tables
+from solarsens._beam import View
 from solarsens._equations import Floats
 from solarsens._fields import Nested, require
 from solarsens._kinds import BANDWIDTH, FLUX, NOISE_DENSITY, POWER, RATIO, TEMPERATURE
@@ -22,7 +23,8 @@ from solarsens.chain._overload import InputLimits, input_limits
 from solarsens.chain._stage import Link, Transfer
 from solarsens.detection import Detection, Sampling, Threshold
 from solarsens.polarization import Polarization, as_polarization
-from solarsens.sky import P372Sky, Sky
+from solarsens.sky import Atmosphere, P372Sky, Sky
+from solarsens.sun import QuietSun
 
 if TYPE_CHECKING:
     from astropy.table import QTable
@@ -60,6 +62,12 @@ class RadioTelescope(Part):
     ).default(())
     receiver: Receiver = Nested("The receiver.", Receiver).required()
     sky: Sky = Nested("The sky's noise.", Sky).default(P372Sky())
+    atmosphere: Atmosphere | None = Nested(
+        "Its glow and loss, which matter above 1 GHz.", Atmosphere
+    ).default(None)
+    sun: QuietSun | None = Nested(
+        "The quiet Sun, to count it in the system temperature.", QuietSun
+    ).default(None)
     detection: Detection = Nested("The rule used where no other is given.", Detection).default(
         Threshold()
     )
@@ -270,8 +278,7 @@ class RadioTelescope(Part):
         hz = self._hz(frequency, bandwidth=width)
         noise = eq.noise_density(self._system_temperature(hz))
         room = np.maximum(self._input_limits(hz).ceiling / width - noise, 0)
-        flux = eq.flux_density(room, self.antenna._area(hz), self.antenna._match(None))
-        return result(FLUX, flux, hz)
+        return result(FLUX, self._flux_of(room / eq.BOLTZMANN, hz), hz)
 
     def budget(self, frequency: Value) -> "QTable":
         """Return a table with a row for each source of noise and each stage.
@@ -298,7 +305,8 @@ class RadioTelescope(Part):
 
         ``min_flux`` is by the rule in use. ``threshold_flux`` and
         ``radiometer_flux`` show both kinds of rule; the one not in use has its
-        defaults. The columns' descriptions name the rules.
+        defaults. The columns' descriptions name the rules. A telescope with a
+        ``sun`` also gets the first three columns of `quiet_sun`.
 
         Parameters
         ----------
@@ -312,13 +320,46 @@ class RadioTelescope(Part):
         scope = self._with(detection)
         return _telescope_tables.sensitivity(scope, *scope._source(frequency, polarization))
 
+    def quiet_sun(
+        self,
+        frequency: Value,
+        *,
+        sun: QuietSun | None = None,
+        detection: Detection | None = None,
+    ) -> "QTable":
+        """Return a table of what pointing at the quiet Sun does, by frequency.
+
+        It has the Sun's ``quiet_sun_flux``, the ``quiet_sun_rise`` over the sky
+        beside it, and ``quiet_sun_detectable`` by the rule in use.
+        ``by_threshold`` and ``by_radiometer`` say so for both kinds of rule.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        sun : QuietSun, optional
+            By default the telescope's, or else one with F10.7 = 100 sfu.
+        detection : Threshold or Radiometer, optional
+            The rule; by default the telescope's.
+        """
+        scope = self._with(detection).clone(sun=sun or self.sun or QuietSun())
+        return _telescope_tables.quiet_sun(scope, scope._hz(frequency))
+
     def assumptions(self) -> list[str]:
         """Return, in sentences, what the results rest on."""
         stages = [
             f"{label}: {'; '.join(link._assumptions()) or link._word}."
             for label, link in zip(self._labels, self._links, strict=True)
         ]
-        return [*self.antenna._assumptions(), *stages, *self.sky._assumptions()]
+        outside = {"the atmosphere": self.atmosphere, "the quiet Sun's noise": self.sun}
+        absent = [words for words, part in outside.items() if part is None]
+        parts = filter(None, [self.sky, *outside.values()])
+        return [
+            *self.antenna._assumptions(),
+            *stages,
+            *(line for part in parts for line in part._assumptions()),
+            *([f"Left out: {' and '.join(absent)}."] if absent else []),
+        ]
 
     @cached_property
     def _links(self) -> tuple[Link, ...]:
@@ -361,29 +402,25 @@ class RadioTelescope(Part):
     def _receiver_temperature(self, hz: Floats) -> Floats:
         return _total(noise_terms(self._transfers(hz)))
 
-    def _antenna_terms(self, hz: Floats) -> dict[str, Floats]:
-        """Split T_A = η [(1 - g) T_sky + g T_ground] + (1 - η) T_physical by source."""
-        antenna = self.antenna
-        terms = self.sky._components(hz)
-        if antenna.ground_fraction is not None:
-            ground = antenna._at("ground_fraction", hz)
-            terms = {name: (1 - ground) * kelvin for name, kelvin in terms.items()}
-            terms["ground"] = ground * antenna._si["ground_temperature"]
-        if "efficiency" in antenna._given:
-            efficiency = antenna._at("efficiency", hz)
-            terms = {name: efficiency * kelvin for name, kelvin in terms.items()}
-            terms["antenna_loss"] = (1 - efficiency) * antenna._si["temperature"]
-        return terms
+    def _antenna_temperature(self, hz: Floats, view: View | None = None) -> Floats:
+        return _total(iter(_reception.antenna_terms(self, hz, view).values()))
 
-    def _antenna_temperature(self, hz: Floats) -> Floats:
-        return _total(iter(self._antenna_terms(hz).values()))
-
-    def _system_temperature(self, hz: Floats) -> Floats:
-        return self._antenna_temperature(hz) + self._receiver_temperature(hz)
+    def _system_temperature(self, hz: Floats, view: View | None = None) -> Floats:
+        return self._antenna_temperature(hz, view) + self._receiver_temperature(hz)
 
     def _sefd(self, hz: Floats, source: Polarization | None = None) -> Floats:
-        density = eq.noise_density(self._system_temperature(hz))
-        return eq.flux_density(density, self.antenna._area(hz), self.antenna._match(source))
+        return self._flux_of(self._system_temperature(hz), hz, source)
+
+    def _flux_of(
+        self,
+        kelvin: Floats,
+        hz: Floats,
+        source: Polarization | None = None,
+        view: View | None = None,
+    ) -> Floats:
+        """Return the flux from the Sun that adds this much to the antenna temperature."""
+        area = _reception.area_toward_sun(self, hz, view)
+        return eq.flux_density(eq.noise_density(kelvin), area, self.antenna._match(source))
 
     def _sefds_needed(self, hz: Floats) -> Floats:
         return self.detection._sefds_needed(hz, self._sampling)

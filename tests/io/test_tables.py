@@ -47,8 +47,10 @@ def saved(text, encoding="utf-8"):
         ("45.5, -1.25, 0\n# a gap\n1200, 20, 0", UNITS),
         ("MHz,NF (dB),Gain (dB)\n45.5,1,-1.25\n1200,1,20", {"column": "gain"}),
         ("45.5 1 -1.25\n1200 1 20", UNITS | {"column": 2}),
+        ("Freq (MHz)|Gain (dB)\n---|---\n45.5|-1.25\n1200|20", {}),
+        ("MHz,dB\n４５.５,-1.25\n1200,20", {}),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_ways_to_save_one_table(text, keywords, encoding):
@@ -79,8 +81,10 @@ def test_ways_to_save_one_table(text, keywords, encoding):
         ("MHz,dB\n45,1", {"column": 0}, "does not pick"),
         ("just words", {}, "no rows"),
         ("# MHz S DB R 50\n1 2 3", UNITS, "Touchstone"),
+        ("MHz;Gain (dB);NF (dB)\n45;;1\n90;;2", {}, "Line 2.*empty"),
+        ("MHz;Gain (dB)\nabout 45;1\n90;2\n99;3", {}, "Line 2.*'about 45'"),
     ],
-    ids=range(19),
+    ids=range(21),
 )
 def test_doubtful_tables_name_the_cause(text, keywords, message):
     with pytest.raises(SolarSensError, match=message):

@@ -12,8 +12,10 @@ from solarsens._messages import numbered
 from solarsens._validation import Value
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
+from solarsens.observing import burst_yield
 from solarsens.polarization import Polarization
 from solarsens.station import Station, as_station
+from solarsens.sun import BurstRates
 from solarsens.telescope import RadioTelescope
 
 
@@ -23,6 +25,7 @@ def compare(
     *,
     detection: Detection | None = None,
     polarization: Polarization | str | None = None,
+    rates: BurstRates | None = None,
 ) -> QTable:
     """Set the sensitivity of two or more stations side by side.
 
@@ -36,13 +39,17 @@ def compare(
         The rule for all of them; by default the first station's.
     polarization : Polarization or str, optional
         The source's; unpolarized by default.
+    rates : BurstRates, optional
+        For the bursts a year; by default those of a solar maximum.
 
     Returns
     -------
     QTable
         A row for each station and frequency: ``station``, the columns of
         `~solarsens.RadioTelescope.sensitivity`, and ``improvement``, the
-        baseline's smallest burst over this station's.
+        baseline's smallest burst over this station's. If any station has a
+        site there are also ``bursts_per_year`` and ``lower_bound``, as in
+        `~solarsens.observing.burst_yield`.
 
     Examples
     --------
@@ -70,13 +77,32 @@ def compare(
         table["improvement"] = factor * u.one
         table["improvement"].info.description = "Improvement factor"
         table["improvement"].info.format = ".4g"
+        if any(other.site for other in named.values()):
+            _add_yield(table, station._with(rule), rates, polarization)
         tables.append(table)
     assumptions = _merged(
         dict(zip(named, (t.meta.pop("assumptions") for t in tables), strict=True))
     )
-    combined = vstack(tables, metadata_conflicts="silent")
+    combined = vstack(tables, join_type="inner", metadata_conflicts="silent")
     combined.meta["assumptions"] = assumptions
     return combined
+
+
+def _add_yield(table: QTable, station: Station, rates: Any, polarization: Any) -> None:
+    table["bursts_per_year"], table["lower_bound"] = np.full(len(table), np.nan) / u.yr, False
+    listed = BurstRates._covers(table["frequency"].to_value(u.Hz))
+    if station.site and listed.ndim == 1 and listed.any():
+        # An array with a value for each channel cannot be cut down to the listed ones.
+        rows = slice(None) if station.telescope._shapes else listed
+        counts = burst_yield(
+            station, table["frequency"][rows], rates=rates, polarization=polarization
+        )
+        for name in ("bursts_per_year", "lower_bound"):
+            table[name][rows] = counts[name]
+            table[name].info.description = counts[name].info.description
+        table.meta["assumptions"] = [
+            *dict.fromkeys(table.meta["assumptions"] + counts.meta["assumptions"])
+        ]
 
 
 def named_stations(stations: Any) -> dict[str, Station]:

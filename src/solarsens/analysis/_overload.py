@@ -94,7 +94,7 @@ def headroom(station: Station | RadioTelescope) -> QTable:
     gains, widths = _gains(scope, hz), _channel_widths(scope, hz)
     # Each stage carries the noise of all before it; the system's noise is an upper bound.
     noise = gains * eq.noise_density(scope._system_temperature(hz)) * widths
-    burst = gains * scope.antenna._area(hz) * scope.antenna._match(None) * widths
+    burst = gains * eq.noise_density(1 / scope._flux_of(1, hz)) * widths
     power = noise.sum(axis=1)
     load = (noise / _ceilings(scope, hz)).sum(axis=1)
     if station.signals:

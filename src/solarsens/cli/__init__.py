@@ -7,7 +7,7 @@ import click
 
 from solarsens._messages import printable
 from solarsens._version import __version__
-from solarsens.cli import _overload, _sensitivity
+from solarsens.cli import _observing, _overload, _sensitivity
 from solarsens.exceptions import SolarSensError, SolarSensWarning
 
 __all__ = ["main"]
@@ -39,6 +39,8 @@ class _Commands(click.Group):
         _sensitivity.budget,
         _sensitivity.compare,
         _overload.overload,
+        _observing.day,
+        _observing.yield_,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

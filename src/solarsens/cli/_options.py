@@ -1,5 +1,6 @@
 """The arguments and flags that commands share."""
 
+import datetime
 import functools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -15,7 +16,8 @@ from solarsens.detection import Detection, Radiometer, Threshold
 from solarsens.io import _results
 from solarsens.io._files import require_suffix, require_writable
 from solarsens.plotting import _axes
-from solarsens.station import Signal, Station
+from solarsens.station import Signal, Site, Station
+from solarsens.sun._bursts import YEARS, BurstRates
 
 if TYPE_CHECKING:
     from astropy.table import QTable
@@ -35,6 +37,28 @@ signal = click.option(
     multiple=True,
     metavar="FREQUENCY POWER",
     help='Add a strong signal at the antenna, such as "98 MHz" "-30 dBm". Repeatable.',
+)
+site = click.option(
+    "--site",
+    nargs=2,
+    metavar="LATITUDE LONGITUDE",
+    help='Put the station here, such as "47.3 deg" "8.1 deg". South and west are negative.',
+)
+date = click.option(
+    "--date",
+    type=click.DateTime(["%Y-%m-%d"]),
+    default=lambda: datetime.date.today().isoformat(),
+    metavar="YYYY-MM-DD",
+    help="The day to show; today by default.",
+)
+activity = click.option(
+    "--activity",
+    "rates",
+    type=click.Choice(list(YEARS), case_sensitive=False),
+    default="maximum",
+    show_default=True,
+    callback=lambda context, option, word: BurstRates(activity=word),
+    help="The solar activity for which bursts are counted.",
 )
 overwrite = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 plot = click.option("--plot", metavar="FILE", help="Write a figure: .png, .svg, .pdf or .jpg.")
@@ -56,6 +80,7 @@ def load(
     frequencies: tuple[str, ...] = (),
     rule: dict[str, Any] | None = None,
     signals: tuple[tuple[str, str], ...] = (),
+    site: tuple[str, str] | None = None,
 ) -> Station:
     """Read a station, and apply the flags that change it."""
     station = io.read_station(name)
@@ -65,6 +90,8 @@ def load(
     if signals:
         added = (Signal(frequency=frequency, power=power) for frequency, power in signals)
         changes["signals"] = [*station.signals, *added]
+    if site:
+        changes["site"] = Site(latitude=site[0], longitude=site[1])
     if rule:
         kind: type[Detection] = Threshold if "level" in rule else Radiometer
         own = station.telescope.detection

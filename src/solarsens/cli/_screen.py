@@ -12,7 +12,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from solarsens._messages import printable
-from solarsens._tables import cell_text, unit_text
+from solarsens._tables import cell_text, count_text, unit_text
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -54,6 +54,17 @@ def show_table(title: str, columns: Mapping[str, Any]) -> None:
 def show_columns(title: str, table: Any, names: Iterable[str] | None = None) -> None:
     """Print some columns of a table, or all, under their own names."""
     show_table(title, {name.replace("_", " "): table[name] for name in names or table.colnames})
+
+
+def bursts_column(table: Any) -> dict[str, Any]:
+    """Return a table's bursts a year for `show_table`, if it has them."""
+    if "bursts_per_year" not in table.colnames:
+        return {}
+    return {
+        "bursts a year": [
+            *map(count_text, table["bursts_per_year"].value, table["lower_bound"])
+        ]
+    }
 
 
 def show_list(title: str, lines: Iterable[str]) -> None:

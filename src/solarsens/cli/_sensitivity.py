@@ -8,12 +8,15 @@ import numpy as np
 from astropy.table import QTable
 
 from solarsens import analysis, plotting
+from solarsens._kinds import FREQUENCY
 from solarsens._messages import rounded
 from solarsens._tables import reference_row, sample_rows
 from solarsens.cli import _options, _screen
 from solarsens.cli._options import Files
 from solarsens.io._files import write_text
 from solarsens.io._station_reader import BUILT_IN_FOLDER
+from solarsens.station import Station
+from solarsens.sun import BurstRates, QuietSun
 
 _polarization = click.option(
     "--polarization",
@@ -61,6 +64,7 @@ def sensitivity(
         f"{station.name}: smallest detectable burst",
         {"frequency": rows["frequency"], "noise figure": rows["noise_figure"]} | _fluxes(rows),
     )
+    _show_quiet_sun(station)
     files.finish(table, partial(plotting.plot_sensitivity, table))
 
 
@@ -97,21 +101,25 @@ def budget(name: str, frequency: tuple[str, ...], files: Files) -> None:
 @_options.frequency
 @_options.detection
 @_polarization
+@_options.site
+@_options.activity
 @_options.files
 def compare(
     names: tuple[str, ...],
     frequency: tuple[str, ...],
     rule: dict[str, Any],
     polarization: str | None,
+    site: tuple[str, str] | None,
+    rates: BurstRates,
     files: Files,
 ) -> None:
     """Compare two or more stations.
 
     The first sets the channels and the rule, and is the baseline of the
-    improvement factor.
+    improvement factor. Stations with a site also get their bursts a year.
     """
-    stations = [_options.load(name, frequency, rule) for name in names]
-    table = analysis.compare(stations, polarization=polarization)
+    stations = [_options.load(name, frequency, rule, site=site) for name in names]
+    table = analysis.compare(stations, polarization=polarization, rates=rates)
     channels = stations[0].frequencies
     order = sample_rows(channels)[:, np.newaxis] + len(channels) * np.arange(len(stations))
     rows = table[order.ravel()]
@@ -119,7 +127,8 @@ def compare(
         f"Smallest detectable burst, and the improvement over {stations[0].name}",
         {"frequency": rows["frequency"], "station": rows["station"]}
         | _fluxes(rows)
-        | {"better by": rows["improvement"]},
+        | {"better by": rows["improvement"]}
+        | _screen.bursts_column(rows),
     )
     files.finish(table, partial(plotting.plot_sensitivity, table))
 
@@ -127,3 +136,22 @@ def compare(
 def _fluxes(rows: QTable) -> dict[str, Any]:
     rules = {title: rows[f"{rule}_flux"] for rule, title in rows.meta["rules"].items()}
     return {"T_sys": rows["system_temperature"], "SEFD": rows["sefd"], **rules}
+
+
+def _show_quiet_sun(station: Station) -> None:
+    scope, channels = station.telescope, station.frequencies
+    known = QuietSun._covers(FREQUENCY.to_si(channels.value))
+    if not known.any():
+        return
+    table = scope.quiet_sun(channels if scope._shapes else channels[known])
+    rows = table[sample_rows(table["frequency"])]
+    activity = (scope.sun or QuietSun())._said("f107")
+    _screen.show_table(
+        f"The quiet Sun at F10.7 = {activity}, and whether it is detectable",
+        {
+            "frequency": rows["frequency"],
+            "flux": rows["quiet_sun_flux"],
+            "rise": rows["quiet_sun_rise"],
+        }
+        | {title: rows[f"by_{rule}"] for rule, title in rows.meta["rules"].items()},
+    )

@@ -1,8 +1,9 @@
 """Reading and writing files."""
 
-from solarsens.io._callisto_config import read_channels
+from solarsens.io._callisto_config import read_channels, read_site
 from solarsens.io._parts import read_curve, read_impedance, read_two_port
 from solarsens.io._results import read_result, write_result
+from solarsens.io._sky_map import read_sky_map
 from solarsens.io._station_reader import read_station
 from solarsens.io._station_writer import write_station
 
@@ -11,6 +12,8 @@ __all__ = [
     "read_curve",
     "read_impedance",
     "read_result",
+    "read_site",
+    "read_sky_map",
     "read_station",
     "read_two_port",
     "write_result",

@@ -5,9 +5,10 @@ import re
 import astropy.units as u
 
 from solarsens._kinds import COUNT, FREQUENCY
-from solarsens._messages import shown
-from solarsens.exceptions import SolarSensError
-from solarsens.io._files import MEGABYTE, PathLike, naming, read_text
+from solarsens._messages import shown, warn
+from solarsens.exceptions import AssumptionWarning, SolarSensError
+from solarsens.io._files import MEGABYTE, PathLike, as_path, naming, read_text
+from solarsens.station import Site
 
 LARGEST_FILE = MEGABYTE
 
@@ -39,6 +40,60 @@ def read_channels(path: PathLike) -> u.Quantity:
                 f"The file promises {entries[key]} channels and lists {len(channels)}."
             )
         return FREQUENCY.quantity(channels * u.MHz, "channels").copy()
+
+
+def read_site(path: PathLike) -> Site:
+    r"""Read a station's place from the recorder's ``callisto.cfg``.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. It says nothing of the pointing.
+
+    Warns
+    -----
+    AssumptionWarning
+        If the place is the recorder's default.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from solarsens.io import read_site
+    >>> _ = Path("callisto.cfg").write_text("[longitude]=W,45.0\n[latitude]=S,22.7")
+    >>> read_site("callisto.cfg")
+    Site(latitude=-22.7 deg, longitude=-45 deg)
+    """
+    with naming(path):
+        entries = _entries(path)
+        site = Site(
+            latitude=_coordinate(entries, "latitude", "NS"),
+            longitude=_coordinate(entries, "longitude", "EW"),
+            height=f"{entries.get('height', '0').removesuffix('m')} m",
+        )
+    if is_default_place(site.latitude.value, site.longitude.value):
+        warn(
+            f"{as_path(path).name} has the recorder's default place, 47.2 N 8.5 E. "
+            "Check that it is yours.",
+            AssumptionWarning,
+        )
+    return site
+
+
+def is_default_place(latitude: float, longitude: float) -> bool:
+    return abs(latitude - 47.2) < 1e-4 and abs(longitude - 8.5) < 1e-4
+
+
+def _coordinate(entries: dict[str, str], key: str, letters: str) -> u.Quantity:
+    text = entries.get(key, "")
+    match = re.fullmatch(rf"([{letters}]) *, *([0-9]{{1,3}}(?:[.,][0-9]*)?)", text.upper())
+    if not match:
+        problem = f"= {shown(text)} cannot be read" if key in entries else "is missing"
+        raise SolarSensError(
+            f"[{key}] {problem}. It takes {' or '.join(letters)} and degrees without "
+            f"a sign, as in [{key}]={letters[0]},8.5."
+        )
+    sign = 1 if match[1] == letters[0] else -1
+    return sign * float(match[2].replace(",", ".")) * u.deg
 
 
 def _channel(key: str, text: str) -> float:

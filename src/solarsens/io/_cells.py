@@ -13,6 +13,7 @@ from solarsens._typed import folded, plain_dashes, split_value
 from solarsens.exceptions import SolarSensError
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _SAMPLE_LINES = 300
 _LONGEST_LINE = 100_000
 _COMMENT = re.compile(r'\s*"?(?:#|!|%|//)+')
@@ -49,8 +50,10 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     """Split text at the separator that gives the most numbers; drop empty rows."""
     lines = [
         (number, line)
-        for number, line in enumerate(plain_dashes(text).split("\n"), start=1)
-        if line.strip(' \t;,|"\u00a0')
+        for number, line in enumerate(
+            plain_dashes(text).translate(_FULL_WIDTH).split("\n"), start=1
+        )
+        if line.strip(' \t;,|"\u00a0-=')
     ]
     if any(len(line) > _LONGEST_LINE for _, line in lines):
         raise SolarSensError(f"A line is longer than the limit of {_LONGEST_LINE} characters.")

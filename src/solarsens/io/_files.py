@@ -1,20 +1,25 @@
 """The one place that reads bytes, decodes text and writes files safely."""
 
 import codecs
+import gzip
+import io
 import os
+import re
 import secrets
 import shutil
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
-from solarsens._messages import printable, shown
-from solarsens.exceptions import SolarSensError
+from solarsens._messages import printable, shown, warn
+from solarsens.exceptions import AssumptionWarning, SolarSensError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MEGABYTE = 2**20
+_GZIP = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -26,7 +31,7 @@ _BINARY_SIGNATURES = {
     b"PK\x03\x04": "a zip archive or spreadsheet; save it as CSV or plain text",
     b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV or plain text",
     b"{\\rtf": "rich text; save it as plain text",
-    b"\x1f\x8b": "compressed; unpack it first",
+    _GZIP: "compressed; unpack it first",
     b"SIMPLE  =": "a FITS file, not text",
 } | {
     bytes([0x80, protocol]): "a Python pickle, which is never loaded"
@@ -64,6 +69,40 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     return content
 
 
+def read_fits_bytes(path: PathLike, limit: int) -> bytes:
+    """Read a FITS file, unpacking it if it is gzipped, within a limit either way."""
+    content = read_bytes(path, limit)
+    for _ in range(2):  # a web server may pack a packed file again
+        if not content.startswith(_GZIP):
+            break
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
+                content = packed.read(limit + 1)
+        except EOFError:
+            raise SolarSensError("The file is truncated. Fetch or copy it again.") from None
+        except (zlib.error, gzip.BadGzipFile):
+            raise SolarSensError("The file's compression is damaged.") from None
+        if len(content) > limit:
+            raise SolarSensError(
+                f"The file unpacks to more than the limit of {limit // MEGABYTE} MB."
+            )
+    if not content.startswith(b"SIMPLE  ="):
+        raise SolarSensError("This is not a FITS file.")
+    return content
+
+
+@contextmanager
+def as_damage(what: str) -> Iterator[None]:
+    """Report whatever a library raises on a broken file as one error."""
+    try:
+        yield
+    except (SolarSensError, FileNotFoundError, MemoryError):
+        raise
+    except Exception as error:
+        reason = printable(str(error)[:200])
+        raise SolarSensError(f"This is not {what}, or it is damaged ({reason}).") from None
+
+
 def read_text(path: PathLike, limit: int) -> str:
     """Read text in any usual encoding, with plain line ends and spaces."""
     content = read_bytes(path, limit)
@@ -76,13 +115,28 @@ def read_text(path: PathLike, limit: int) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise SolarSensError(f"The file is damaged {encoding} text: {error}.") from None
-        # What Notepad and Excel call ANSI. Only names and symbols depend on this guess.
-        text = content.decode("cp1252", errors="replace")
+        text = _from_code_page(content)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise SolarSensError("The file holds binary data, not text.")
     for ending in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(ending, "\n")
+    return text
+
+
+def _from_code_page(content: bytes) -> str:
+    """Read what is not UTF-8 as Western "ANSI". Only names and symbols depend on it."""
+
+    def western(stray: re.Match[str]) -> str:
+        return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+    text = re.sub("[\udc80-\udcff]+", western, content.decode(errors="surrogateescape"))
+    if re.search(rb"[\x80-\xff]{4}", content):
+        warn(
+            "A file is neither UTF-8 nor Western text, so its names may be garbled. "
+            "Save it as UTF-8.",
+            AssumptionWarning,
+        )
     return text
 
 

@@ -15,14 +15,16 @@ from astropy.time import Time
 
 from solarsens._fields import require
 from solarsens._messages import printable
+from solarsens._offline import iso
 from solarsens._version import __version__
 from solarsens.exceptions import SolarSensError
 from solarsens.io._files import (
     MEGABYTE,
     PathLike,
+    as_damage,
     atomic,
     naming,
-    read_bytes,
+    read_fits_bytes,
     read_text,
     require_suffix,
 )
@@ -84,16 +86,8 @@ def read_result(path: PathLike) -> QTable:
     """
     suffix = require_suffix(path, tuple(_READERS))
     with naming(path):
-        try:
-            with warnings.catch_warnings(action="error"):
-                table = _READERS[suffix](path)
-        except (SolarSensError, FileNotFoundError):
-            raise
-        except Exception as error:  # astropy and its YAML parser raise many kinds
-            reason = printable(str(error)[:200])
-            raise SolarSensError(
-                f"This is not a result file, or it is damaged ({reason})."
-            ) from None
+        with as_damage("a result file"), warnings.catch_warnings(action="error"):
+            table = _READERS[suffix](path)
         if table.meta.get("format") != FORMAT:
             raise SolarSensError(
                 f"This is not a result file of format {FORMAT}. A later format needs "
@@ -116,7 +110,7 @@ def _unrolled(table: QTable) -> QTable:
     shape = max((column.shape for column in table.itercols()), key=len)
     flat = QTable()
     for name, column in table.columns.items():
-        values = np.asarray(column.utc.isot if isinstance(column, Time) else column)
+        values = np.asarray(iso(column) if isinstance(column, Time) else column)
         if values.dtype.kind == "U":
             values = np.array([printable(text) for text in values.flat], str).reshape(
                 values.shape
@@ -194,9 +188,7 @@ def _read_ecsv(path: PathLike) -> QTable:
 
 
 def _read_fits(path: PathLike) -> QTable:
-    content = read_bytes(path, LARGEST_FILE)
-    if not content.startswith(b"SIMPLE"):
-        raise SolarSensError("This is not a FITS file.")
+    content = read_fits_bytes(path, LARGEST_FILE)
     table = QTable.read(io.BytesIO(content), format="fits", mask_invalid=False)
     for name in table.colnames:
         if table[name].dtype.kind == "S":

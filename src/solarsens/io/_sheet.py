@@ -38,7 +38,12 @@ class Sheet:
         start = next(
             i for i, found in enumerate(patterns) if set(self.numeric[:2]) <= set(found)
         )
-        while start and (key in patterns[start - 1] or _is_spoilt(rows[start - 1], key)):
+        # A faulty first row must be reported, and not be taken for the header.
+        while start and (
+            key in patterns[start - 1]
+            or _is_spoilt(rows[start - 1], key)
+            or (patterns[start - 1] and start > 1 and _is_header(rows[start - 2]))
+        ):
             start -= 1
         end = max(i for i, row in enumerate(rows) if key in patterns[i] or _is_spoilt(row, key))
         header = rows[start - 1].cells if start else None
@@ -52,13 +57,19 @@ class Sheet:
         return self.headings[column] if column < len(self.headings) else ""
 
     def value_columns(self) -> list[int]:
-        """List the columns of numbers, those after the frequency first."""
+        """List the columns of numbers, those after the frequency first.
+
+        An empty column with a unit counts, so that the next is not read in its place.
+        """
         width = max(len(row.cells) for row in self.rows)
         others = [
             column
             for column in range(width)
             if column != self.frequency_column
-            and any(column in _numeric_columns(row) for row in self.rows)
+            and (
+                heading_unit(self.heading(column)) is not None
+                or any(column in _numeric_columns(row) for row in self.rows)
+            )
         ]
         return sorted(others, key=lambda column: column < self.frequency_column)
 
@@ -156,6 +167,11 @@ def _numeric_columns(row: Row) -> tuple[int, ...]:
     return () if row.is_comment else tuple(i for i, c in enumerate(row.cells) if is_number(c))
 
 
+def _is_header(row: Row) -> bool:
+    is_named = any(map(_FREQUENCY_NAME.search, row.cells))
+    return is_named and len(row.cells) > 1 and not any(map(is_number, row.cells))
+
+
 def _is_spoilt(row: Row, key: int) -> bool:
     """Tell a row of data with a typing error from a title or a footer."""
     starts_well = key < len(row.cells) and re.match(r"[-+.]?\d", row.cells[key])
@@ -168,7 +184,7 @@ def _headings(above: list[Row], data: list[Row], separator: str) -> list[str]:
     tiers = [_heading_cells(row, width, separator) for row in above[-2:]]
     if tiers and all(known_unit(c.strip("()[]")) is not None for c in tiers[-1] if c):
         names = tiers[0] if len(tiers) == 2 and len(tiers[0]) == len(tiers[1]) else []
-        units = [f"[{cell.strip('()[]')}]" for cell in tiers[-1]]
+        units = [f"[{cell.strip('()[]')}]" if cell else "" for cell in tiers[-1]]
         headings = [f"{n} {unit}" for n, unit in zip(names, units, strict=False)] or units
     else:
         headings = tiers[-1] if tiers else []

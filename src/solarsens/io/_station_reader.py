@@ -14,11 +14,13 @@ from solarsens._part import Part
 from solarsens.chain import TwoPort
 from solarsens.curve import Curve, common_unit
 from solarsens.exceptions import SolarSensError
-from solarsens.io._callisto_config import read_channels
+from solarsens.io._callisto_config import read_channels, read_site
 from solarsens.io._files import MEGABYTE, PathLike, as_path, naming, read_text
 from solarsens.io._parts import read_curve, read_impedance, read_two_port
+from solarsens.io._sky_map import read_sky_map
 from solarsens.io._toml import parse_toml
-from solarsens.station import Station
+from solarsens.sky import HealpixSky
+from solarsens.station import Site, Station
 from solarsens.telescope import RadioTelescope
 
 FORMAT = 1
@@ -65,7 +67,7 @@ def read_station(path: PathLike) -> Station:
 def _station(document: Table, folder: Path) -> Station:
     table = _table(document, "The file")
     version = table.pop("format", FORMAT)
-    if type(version) is not int or version != FORMAT:
+    if str(version) != str(FORMAT):
         raise SolarSensError(
             f"format = {shown(version)} is not known. This version of solarsens "
             f"reads format = {FORMAT}; a later format needs a newer version."
@@ -148,6 +150,12 @@ def _part(cls: Any, table: Any, name: str, default: Any, folder: Path) -> Any:
     if cls is TwoPort and "frequencies" not in table:
         path = _path(table.pop("file", None), folder)
         return read_two_port(path, **_keywords(cls, table, folder))
+    if cls is HealpixSky and "file" in table:
+        path, unit = _path(table.pop("file"), folder), table.pop("unit", None)
+        return read_sky_map(path, unit=unit, **_keywords(cls, table, folder))
+    if cls is Site and "file" in table:
+        site = read_site(_path(table.pop("file"), folder))
+        return site.clone(**_keywords(cls, table, folder))
     return cls(**_keywords(cls, table, folder))
 
 

@@ -1,6 +1,5 @@
 """Writing a station file that reads back equal."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,8 @@ from solarsens._part import Part
 from solarsens._validation import Kind
 from solarsens.curve import Curve
 from solarsens.exceptions import SolarSensError
-from solarsens.io._files import PathLike, as_path, write_text
-from solarsens.io._station_reader import FORMAT, Table
+from solarsens.io._files import MEGABYTE, PathLike, write_text
+from solarsens.io._station_reader import FORMAT, LARGEST_FILE, Table
 from solarsens.station import Station, as_station
 from solarsens.telescope import RadioTelescope
 
@@ -48,9 +47,15 @@ def write_station(
     True
     """
     station = as_station(station)
-    document: Table = {"format": FORMAT} | _table(station, as_path(path).parent)
+    document: Table = {"format": FORMAT} | _table(station)
     document["frequencies"] = _evenly_spaced(station.frequencies) or document["frequencies"]
-    write_text(path, _sections(document.pop("telescope"), document), overwrite)
+    text = _sections(document.pop("telescope"), document)
+    if len(text.encode(errors="replace")) > LARGEST_FILE:
+        raise SolarSensError(
+            f"Written out, the station's tables exceed the limit of {LARGEST_FILE // MEGABYTE} "
+            'MB. Name their files in a station file instead, as in file = "map.fits".'
+        )
+    write_text(path, text, overwrite)
 
 
 def _sections(hardware: Table, station: Table) -> str:
@@ -79,20 +84,20 @@ def _evenly_spaced(channels: Any) -> Table | None:
     return {"start": _text(start, FREQUENCY), "stop": _text(stop, FREQUENCY), "channels": count}
 
 
-def _table(part: Part, folder: Path) -> Table:
+def _table(part: Part) -> Table:
     table = {part._selector: part._word} if part._selector else {}
     for name, value in part._given.items():
         declared = part._fields[name]
         kind = declared.kind if isinstance(declared, Physical) else None
-        table[name] = _value(value, kind, f"{part._label}.{name}", folder)
+        table[name] = _value(value, kind, f"{part._label}.{name}")
     return table
 
 
-def _value(value: Any, kind: Kind | None, name: str, folder: Path) -> Any:
+def _value(value: Any, kind: Kind | None, name: str) -> Any:
     if isinstance(value, Part):
-        return _table(value, folder)
+        return _table(value)
     if isinstance(value, tuple):
-        return [_table(part, folder) for part in value]
+        return [_table(part) for part in value]
     if kind is None:
         return value
     if isinstance(value, Curve):

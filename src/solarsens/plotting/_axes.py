@@ -1,9 +1,13 @@
 """What all figures share. matplotlib is imported only on use."""
 
+import datetime
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from solarsens._messages import printable
+from solarsens._offline import offline
 from solarsens.exceptions import SolarSensError
 from solarsens.io._files import PathLike, atomic, require_suffix
 
@@ -53,10 +57,12 @@ def require_columns(table: Any, names: Iterable[str], source: str) -> None:
 
 def log_axis(ax: "Axes", which: str) -> None:
     """Make an axis logarithmic, labelled with plain numbers."""
-    from matplotlib import ticker
-
     getattr(ax, f"set_{which}scale")("log")
-    axis = getattr(ax, f"{which}axis")
+    plain_log_ticks(getattr(ax, f"{which}axis"))
+
+
+def plain_log_ticks(axis: Any) -> None:
+    from matplotlib import ticker
 
     def minor_label(value: float, _: object) -> str:
         low, high = sorted(axis.get_view_interval())
@@ -68,12 +74,45 @@ def log_axis(ax: "Axes", which: str) -> None:
     axis.set_minor_formatter(ticker.FuncFormatter(minor_label))
 
 
-def finish(ax: "Axes", xlabel: str, ylabel: str, title: object = "") -> "Axes":
+def dates(times: Any) -> Any:
+    """Return times as matplotlib's numbers of days."""
+    from matplotlib.dates import date2num
+
+    with offline():
+        return times.utc.unix / 86400 + date2num(np.datetime64("1970-01-01"))
+
+
+def date_axis(ax: "Axes") -> None:
+    """Label the horizontal axis with times in UTC."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    locator = AutoDateLocator(tz=datetime.UTC, maxticks=12)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(
+        ConciseDateFormatter(locator, tz=datetime.UTC, show_offset=False)
+    )
+
+
+def frequency_mesh(ax: "Axes", times: Any, mhz: Any, values: Any, **style: Any) -> Any:
+    """Draw channels by times at their true places, with grey where there is no value."""
+    rows, columns = np.argsort(mhz), np.argsort(times)
+    ax.set_facecolor("0.85")
+    cells = np.ma.masked_invalid(values[np.ix_(rows, columns)])
+    mesh = ax.pcolormesh(times[columns], mhz[rows], cells, rasterized=True, **style)
+    if mhz.max() > mhz.min():
+        ax.set_ylim(mhz.min(), mhz.max())
+    return mesh
+
+
+def finish(
+    ax: "Axes", xlabel: str, ylabel: str, title: object = "", *, grid: bool = True
+) -> "Axes":
     """Label the axes, and add a legend if any artist has a label."""
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if title:
         ax.set_title(literal(title))
-    ax.grid(alpha=0.3)
+    if grid:
+        ax.grid(alpha=0.3)
     ax.set_axisbelow(True)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize="small")

@@ -2,6 +2,7 @@
 
 import astropy.units as u
 
+from solarsens._beam import Beam, View
 from solarsens._equations import Floats
 from solarsens._kinds import TEMPERATURE
 from solarsens._part import Part, result
@@ -44,3 +45,7 @@ class Sky(Part):
     def _components(self, hz: Floats) -> dict[str, Floats]:
         """Return each source's temperature in kelvin."""
         raise NotImplementedError
+
+    def _seen(self, hz: Floats, beam: Beam, view: View) -> dict[str, Floats]:
+        """Return the same for a beam that points somewhere, if that matters."""
+        return self._components(hz)

@@ -1,0 +1,49 @@
+"""Using astropy's times without a network, and without changing its settings."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from solarsens._messages import shown
+from solarsens.exceptions import SolarSensError
+
+if TYPE_CHECKING:
+    from astropy.time import Time
+
+
+@contextmanager
+def offline() -> Iterator[None]:
+    """Let the installed Earth-orientation tables do, however old they are."""
+    from astropy.utils import iers
+
+    with (
+        iers.conf.set_temp("auto_download", False),
+        iers.conf.set_temp("auto_max_age", None),
+        warnings.catch_warnings(),
+    ):
+        # Leap seconds are not known for future years, and a second does not matter here.
+        warnings.filterwarnings("ignore", message=".*dubious year")
+        yield
+
+
+def as_time(value: Any, name: str) -> "Time":
+    """Return a Time in UTC, of a Time or of anything that Time understands."""
+    from astropy.time import Time
+
+    try:
+        with offline():
+            time = Time(value).utc
+    except (ValueError, TypeError, IndexError):
+        time = None
+    if time is None or time.size == 0 or (time.masked and time.mask.any()):
+        raise SolarSensError(
+            f'{name} = {shown(value)} is not a time. A valid value is "2025-06-21 12:00".'
+        )
+    return time
+
+
+def iso(time: "Time") -> Any:
+    """Write times in UTC, as in 2025-06-21T12:00:00.000."""
+    with offline():
+        return time.utc.isot

@@ -1,0 +1,101 @@
+"""The commands that put a station under the moving Sun."""
+
+import datetime
+from functools import partial
+from typing import Any
+
+import click
+import numpy as np
+
+from solarsens import observing, plotting
+from solarsens._offline import iso
+from solarsens._tables import count_text, sample_rows
+from solarsens.cli import _options, _screen
+from solarsens.cli._options import Files
+from solarsens.observing._observe import times_of_day
+from solarsens.observing._yield import key_frequencies
+from solarsens.sun import BurstRates
+
+_SHOWN_TIMES = 9
+
+
+@click.command()
+@click.argument("name", metavar="STATION")
+@_options.date
+@_options.frequency
+@_options.site
+@_options.detection
+@_options.files
+def day(
+    name: str,
+    date: datetime.datetime,
+    frequency: tuple[str, ...],
+    site: tuple[str, str] | None,
+    rule: dict[str, Any],
+    files: Files,
+) -> None:
+    """Show the smallest detectable burst through one day."""
+    station = _options.load(name, frequency, rule, site=site)
+    table = observing.observe(station, times_of_day(station, date))
+    up = np.flatnonzero(table["visible"])
+    if len(up):
+        rows = table[
+            np.unique(up[np.linspace(0, len(up) - 1, _SHOWN_TIMES).round().astype(int)])
+        ]
+        fluxes = {
+            f"{station.frequencies[index]:.6g}": rows["min_flux"][:, index]
+            for index in sample_rows(station.frequencies)
+        }
+        _screen.show_table(
+            f"{station.name} on {date:%Y-%m-%d}. {table['min_flux'].info.description}",
+            {"UTC": [text[11:16] for text in iso(rows["time"])]}
+            | {"elevation": rows["elevation"], "off axis": rows["offset"]}
+            | fluxes,
+        )
+    else:
+        _screen.say(f"On {date:%Y-%m-%d} the Sun stays below the horizon of {station.name}.")
+    files.finish(table, partial(plotting.plot_day, table))
+
+
+@click.command("yield")
+@click.argument("name", metavar="STATION")
+@_options.frequency
+@_options.site
+@_options.activity
+@_options.detection
+@_options.files
+def yield_(
+    name: str,
+    frequency: tuple[str, ...],
+    site: tuple[str, str] | None,
+    rates: BurstRates,
+    rule: dict[str, Any],
+    files: Files,
+) -> None:
+    """Show the bursts a year that a station catches, and its best fixed pointing."""
+    station = _options.load(name, frequency, rule, site=site)
+    channels = station.frequencies if frequency else key_frequencies(station)
+    table = observing.burst_yield(station, channels, rates=rates)
+    columns = {"frequency": table["frequency"], "smallest burst at best": table["best_flux"]}
+    columns |= _screen.bursts_column(table)
+    advice = "The Sun never rises above this station's horizon."
+    if table.meta["visible_share"]:
+        best = observing.best_pointing(station, channels, rates=rates)
+        fixed = observing.burst_yield(station.clone(pointing=best), channels, rates=rates)
+        counts = map(count_text, fixed["bursts_per_year"].value, fixed["lower_bound"])
+        columns["with the best fixed pointing"] = list(counts)
+        advice = (
+            f"The Sun is in view {table.meta['visible_share']:.0%} of the time. The best fixed "
+            f"pointing is azimuth {best._said('azimuth')}, elevation {best._said('elevation')}."
+        )
+        table.meta["best_pointing"] = {key: best._said(key) for key in ("azimuth", "elevation")}
+    rows = sample_rows(channels)
+    _screen.show_table(
+        f"{station.name}: bursts caught, by the {station.telescope.detection._title()}",
+        {heading: np.asanyarray(values)[rows] for heading, values in columns.items()},
+    )
+    _screen.say(advice)
+    year = observing.through_year(station, channels, rates=rates) if files.plot else None
+    files.finish(
+        table, *(partial(plotting.plot_year, year, show=show) for show in ("flux", "bursts"))
+    )

@@ -1,0 +1,79 @@
+"""The best direction for an antenna that does not move."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from solarsens._validation import Value
+from solarsens.detection import Detection
+from solarsens.exceptions import SolarSensError
+from solarsens.observing._geometry import site_of
+from solarsens.observing._yield import as_rates, count_bursts, key_frequencies
+from solarsens.station import Pointing, Station, as_station
+from solarsens.sun import BurstRates
+
+_SOLSTICE_DEG = 23.3
+
+
+def best_pointing(
+    station: Station,
+    frequency: Value = None,
+    *,
+    rates: BurstRates | None = None,
+    detection: Detection | None = None,
+) -> Pointing:
+    """Find the fixed pointing that catches the most bursts in a year.
+
+    As the horizon is level, it lies on the meridian. Where the burst lists give no
+    count, or one that pointing does not change, the mean sensitivity decides.
+
+    Parameters
+    ----------
+    station : Station
+        With a site. Its horizon is kept.
+    frequency : Quantity, optional
+        The bursts at these are summed; by default the lists' in the station's band.
+    rates : BurstRates, optional
+        By default those of a solar maximum.
+    detection : Threshold or Radiometer, optional
+        The rule; by default the telescope's.
+
+    Examples
+    --------
+    >>> from solarsens.io import read_station
+    >>> from solarsens.observing import best_pointing
+    >>> best_pointing(read_station("callisto-typical"), "245 MHz").azimuth
+    <Quantity 180. deg>
+    """
+    station = as_station(station)._with(detection)
+    station = station._at_frequencies(
+        key_frequencies(station) if frequency is None else frequency
+    )
+    latitude, rates = site_of(station).latitude.value, as_rates(rates)
+
+    def pointing(angle: float) -> Pointing:
+        """Return the pointing at an angle from the southern horizon, through the zenith."""
+        azimuth, elevation = (180, angle) if angle <= 90 else (0, 180 - angle)
+        return station.pointing.clone(
+            mode="fixed", azimuth=f"{azimuth} deg", elevation=f"{elevation:.1f} deg"
+        )
+
+    @cache
+    def merit(angle: float) -> tuple[float, float]:
+        catch = count_bursts(station.clone(pointing=pointing(angle)), rates)
+        return round(float(np.nansum(catch.per_year)), 6), float(catch.inverse_flux.sum())
+
+    def best_of(angles: list[float]) -> float:
+        return max((round(min(max(angle, 0), 180), 1) for angle in angles), key=merit)
+
+    # A narrow beam does best at a solstice, where the Sun lingers.
+    solstices = [90 - latitude + sign * _SOLSTICE_DEG for sign in (-1, 1)]
+    best = best_of([*range(0, 181, 15), *solstices])
+    width = math.degrees(np.min(station.telescope.antenna._beam(station._channels()).width))
+    for step in (8, 4, 2, 1, 0.5, 0.2):
+        if step >= min(1, width / 10):
+            best = best_of([best, best - step, best + step])
+    if merit(best)[1] == 0:
+        raise SolarSensError("The Sun never rises above this station's horizon.")
+    return pointing(best)

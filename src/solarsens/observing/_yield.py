@@ -1,0 +1,287 @@
+"""How many bursts a station catches."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+from astropy.time import Time
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import Physical, require
+from solarsens._kinds import DURATION, FLUX, FREQUENCY
+from solarsens._messages import warn
+from solarsens._offline import as_time
+from solarsens._tables import make_table, sample_rows
+from solarsens._validation import Value
+from solarsens.detection import Detection
+from solarsens.exceptions import AssumptionWarning, SolarSensError
+from solarsens.observing._geometry import (
+    is_visible,
+    local_midnight,
+    site_of,
+    sun_track,
+    view_of,
+)
+from solarsens.observing._observe import (
+    blocks,
+    burst_source,
+    flux_title,
+    observing_assumptions,
+    thresholds,
+)
+from solarsens.polarization import Polarization
+from solarsens.station import Station, as_station
+from solarsens.sun._bursts import LISTED_MHZ, BurstRates
+
+MOST_STEPS = 100_000_000
+YEAR_DAYS = 365.25
+DEFAULT_START = "2025-01-01"
+# 61 minutes do not divide a day, so the samples meet every time of day in turn.
+_LONGEST_STEP_DAYS = 61 / 1440
+_SAMPLES_PER_BEAM = 5
+
+
+class Clock(NamedTuple):
+    """Evenly spaced times, in days; each stands in the middle of its step."""
+
+    start: float
+    step: float
+    steps: int
+
+
+class Catch(NamedTuple):
+    """A station's year, by channel."""
+
+    per_year: Floats
+    best_flux: Floats
+    inverse_flux: Floats  # the mean of 1 / flux, which ranks where no bursts are listed
+    visible_share: float
+
+
+def burst_yield(
+    station: Station,
+    frequency: Value = None,
+    *,
+    rates: BurstRates | None = None,
+    detection: Detection | None = None,
+    polarization: Polarization | str | None = None,
+    start: Any = DEFAULT_START,
+    span: Value = "1 yr",
+    step: Value = None,
+) -> QTable:
+    """Count the bursts a year that a station would catch.
+
+    The rate at each moment's smallest detectable flux is averaged over time.
+
+    Parameters
+    ----------
+    station : Station
+        With a site.
+    frequency : Quantity, optional
+        By default, the station's channels.
+    rates : BurstRates, optional
+        By default those of a solar maximum.
+    detection : Threshold or Radiometer, optional
+        The rule; by default the telescope's.
+    polarization : Polarization or str, optional
+        The bursts'; unpolarized by default.
+    start : astropy.time.Time or str, optional
+        When the span begins. It sets the season, not the solar activity.
+    span : Quantity, optional
+        The time over which to average. The result is per year in any case.
+    step : Quantity, optional
+        The time between samples; by default short enough for the beam.
+
+    Returns
+    -------
+    QTable
+        A row for each frequency: ``bursts_per_year``; ``lower_bound``, true if the
+        station reaches under the lists' 100 sfu; ``network_per_year``, all listed
+        bursts that pass the station's ``best_flux``, day or night. Where the lists
+        have no such frequency, the counts are NaN.
+
+    Examples
+    --------
+    >>> from solarsens import Site
+    >>> from solarsens.io import read_station
+    >>> from solarsens.observing import burst_yield
+    >>> site = Site(latitude="47 deg", longitude="8 deg")
+    >>> for name in ("paper-bare", "paper-preamp"):
+    ...     table = burst_yield(read_station(name).clone(site=site), "245 MHz")
+    ...     print(table["bursts_per_year"].round())
+    [6.] 1 / yr
+    [18.] 1 / yr
+    """
+    station = as_station(station)._at_frequencies(frequency)._with(detection)
+    hz, source, rates = station._channels(), burst_source(polarization), as_rates(rates)
+    catch = count_bursts(station, rates, source, _clock(station, start, span, step))
+    lower_bound = rates._is_lower_bound(hz, catch.best_flux)
+    rates._warn_of_gaps(hz, lower_bound)
+    if catch.visible_share and np.any(rates._is_sparse(hz, catch.best_flux)):
+        warn(
+            "A count under about 2 a year rests on a handful of listed bursts.",
+            AssumptionWarning,
+        )
+    network = rates._per_day(hz, catch.best_flux) * YEAR_DAYS
+    return make_table(
+        {
+            "frequency": (station.frequencies.copy(), "Frequency"),
+            "bursts_per_year": (catch.per_year / u.yr, "Bursts caught"),
+            "lower_bound": (lower_bound, "The count is a lower bound"),
+            "best_flux": (FLUX.from_si(catch.best_flux), f"{flux_title(station)}, at best"),
+            "network_per_year": (network / u.yr, "Bursts that strong, day or night"),
+        },
+        station=station.name,
+        visible_share=catch.visible_share,
+        assumptions=[*observing_assumptions(station, source), *rates._assumptions()],
+    )
+
+
+def through_year(
+    station: Station,
+    frequency: Value = None,
+    *,
+    rates: BurstRates | None = None,
+    detection: Detection | None = None,
+    polarization: Polarization | str | None = None,
+    start: Any = DEFAULT_START,
+) -> QTable:
+    """Tabulate a station's sensitivity and catch for each day of a year.
+
+    Parameters
+    ----------
+    station : Station
+        With a site.
+    frequency : Quantity, optional
+        By default, those of the burst lists that lie in the station's band.
+    rates, detection, polarization, start : optional
+        As for `burst_yield`.
+
+    Returns
+    -------
+    QTable
+        A row for each of 365 days, with ``time`` at local noon and ``daylight``.
+        The cells of ``frequency``, ``best_flux``, ``bursts_per_day`` and
+        ``lower_bound`` hold a value for each frequency.
+
+    Examples
+    --------
+    >>> from solarsens.io import read_station
+    >>> from solarsens.observing import through_year
+    >>> through_year(read_station("callisto-typical"), "245 MHz")["daylight"].max().round()
+    <Quantity 16. h>
+    """
+    station = as_station(station)._with(detection)
+    station = station._at_frequencies(
+        key_frequencies(station) if frequency is None else frequency
+    )
+    hz, source, rates = station._channels(), burst_source(polarization), as_rates(rates)
+    first = local_midnight(site_of(station), _julian_date(start))
+    per_day = max(math.ceil(1 / _default_step(station)), 144)
+    best, bursts = np.full((365, len(hz)), np.inf), np.zeros((365, len(hz)))
+    daylight = np.zeros(365)
+    for steps, flux in _by_daylight(station, source, Clock(first, 1 / per_day, 365 * per_day)):
+        days = steps // per_day
+        np.minimum.at(best, days, flux)
+        np.add.at(bursts, days, rates._per_day(hz, flux) / per_day)
+        np.add.at(daylight, days, 24 / per_day)
+    bursts[:, ~rates._covers(hz)] = np.nan
+    lower_bound = rates._is_lower_bound(hz, best)
+    rates._warn_of_gaps(hz, lower_bound)
+    return make_table(
+        {
+            "time": (Time(first + 0.5 + np.arange(365), format="jd"), "Local noon, UTC"),
+            "daylight": (daylight * u.h, "Sun above the horizon"),
+            "frequency": (np.tile(station.frequencies, (365, 1)), "Frequency"),
+            "best_flux": (FLUX.from_si(best), f"{flux_title(station)}, at best"),
+            "bursts_per_day": (bursts / u.day, "Bursts caught"),
+            "lower_bound": (lower_bound, "The count is a lower bound"),
+        },
+        station=station.name,
+        assumptions=[*observing_assumptions(station, source), *rates._assumptions()],
+    )
+
+
+def as_rates(rates: BurstRates | None) -> BurstRates:
+    return BurstRates() if rates is None else require(rates, BurstRates, "rates")
+
+
+def key_frequencies(station: Station) -> u.Quantity:
+    """Return the channels nearest the lists' frequencies, or a few that stand for the band."""
+    channels = station.frequencies
+    if station.telescope._shapes:  # its arrays have a value for every channel
+        return channels
+    mhz = np.sort(channels.value)
+    listed = mhz[BurstRates._covers(FREQUENCY.to_si(mhz))]
+    if not len(listed):
+        return channels[sample_rows(channels)]
+    wanted = [known for known in LISTED_MHZ if mhz[0] <= known <= mhz[-1]] or LISTED_MHZ[:1]
+    return np.unique([listed[np.abs(listed - known).argmin()] for known in wanted]) * u.MHz
+
+
+def count_bursts(
+    station: Station,
+    rates: BurstRates,
+    source: Polarization | None = None,
+    clock: Clock | None = None,
+) -> Catch:
+    """Average the burst rate over time, one block of times after another."""
+    hz = station._channels()
+    clock = clock or _clock(station, DEFAULT_START, "1 yr", None)
+    total, inverse = np.where(rates._covers(hz), 0.0, np.nan), np.zeros(len(hz))
+    best, visible = np.full(len(hz), np.inf), 0
+    for _, flux in _by_daylight(station, source, clock):
+        total += rates._per_day(hz, flux).sum(axis=0)
+        inverse += eq.quotient(1, flux).sum(axis=0)
+        best = np.minimum(best, flux.min(axis=0))
+        visible += len(flux)
+    count = clock.steps
+    return Catch(total * YEAR_DAYS / count, best, inverse / count, visible / count)
+
+
+def _by_daylight(
+    station: Station, source: Polarization | None, clock: Clock
+) -> Iterator[tuple[Floats, Floats]]:
+    """Yield the numbers of the steps at which the Sun is up, and the smallest bursts then."""
+    site, hz = site_of(station), station._channels()
+    for rows in blocks(clock.steps, len(hz)):
+        steps = np.arange(rows.start, rows.stop)
+        sun = sun_track(site, clock.start + (steps + 0.5) * clock.step)
+        if (up := is_visible(station.pointing, sun)).any():
+            view = view_of(site, station.pointing, sun.at(up))
+            yield steps[up], thresholds(station, hz, source, view)[1]
+
+
+def _clock(station: Station, start: Any, span: Value, step: Value) -> Clock:
+    def days(value: Value, name: str) -> float:
+        return float(Physical("", DURATION, scalar=True).check(value, name).to_value(u.day))
+
+    length = days(span, "span")
+    interval = (
+        min(_default_step(station), length / 2000) if step is None else days(step, "step")
+    )
+    if length / interval > MOST_STEPS:
+        raise SolarSensError(f"span over step passes the limit of {MOST_STEPS:,} steps.")
+    count = math.ceil(length / interval)
+    return Clock(_julian_date(start), length / count, count)
+
+
+def _default_step(station: Station) -> float:
+    """Return a step, in days, that samples the Sun's passage through a fixed beam."""
+    if station.pointing.mode == "tracking":
+        return _LONGEST_STEP_DAYS
+    width = np.min(station.telescope.antenna._beam(station._channels()).width)
+    step = width / (2 * math.pi) / _SAMPLES_PER_BEAM
+    # As with the longest step, a day must not hold a whole number of them.
+    return float(min(1 / (math.ceil(1 / max(step, 1 / 2880)) + 0.618), _LONGEST_STEP_DAYS))
+
+
+def _julian_date(start: Any) -> float:
+    time = as_time(start, "start")
+    if not time.isscalar:
+        raise SolarSensError('start must be a single time, such as "2025-01-01".')
+    return float(time.jd)

@@ -1,0 +1,109 @@
+"""The loss and the glow of clear air."""
+
+import astropy.units as u
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import Physical
+from solarsens._kinds import ELEVATION, LOSS, TEMPERATURE
+from solarsens._messages import warn
+from solarsens._part import Part, result
+from solarsens._validation import Value
+from solarsens.exceptions import ExtrapolationWarning
+from solarsens.sky._base import CMB_TEMPERATURE
+
+_RADIATING_TEMPERATURE = 270.0
+_HIGHEST_GHZ = 20
+_WATER_LINE_GHZ = 22.235
+
+#: The arguments of `loss_db`, from tools/fit_atmosphere.py.
+COEFFICIENTS = (0.03526, 0.3553, 0.0001412, 0.004469, 2.347, 0.001014)
+
+
+def loss_db(ghz: Floats, elevation: Floats, *coefficients: float) -> Floats:
+    """Return oxygen's plateau, a continuum and the water line, times the air mass."""
+    oxygen, oxygen_width, continuum, water, water_width, curvature = coefficients
+    zenith = ghz**2 * (
+        oxygen / (ghz**2 + oxygen_width**2)
+        + continuum
+        + water / ((ghz - _WATER_LINE_GHZ) ** 2 + water_width**2)
+    )
+    return zenith * np.sqrt((1 + curvature) / (np.sin(elevation) ** 2 + curvature))
+
+
+class Atmosphere(Part):
+    """A clear standard atmosphere seen from sea level, up to 20 GHz.
+
+    It is fitted to the results of ITU-R P.676. Cloud and rain are not modelled.
+
+    Examples
+    --------
+    >>> from solarsens.sky import Atmosphere
+    >>> Atmosphere().loss("10 GHz", elevation="90 deg").round(3)
+    <Quantity 0.052 dB>
+    >>> Atmosphere().temperature("1415 MHz", elevation="90 deg").round()
+    <Quantity 5. K>
+    """
+
+    elevation: Value = Physical(
+        "The elevation to use where the Sun's is not known.", ELEVATION
+    ).default("45 deg")
+
+    def loss(self, frequency: Value, *, elevation: Value = None) -> u.Quantity:
+        """Return the loss on the way through, in dB.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        elevation : Quantity, optional
+            By default the atmosphere's own.
+        """
+        hz, angle = self._path(frequency, elevation)
+        return result(LOSS, 1 / self._transmission(hz, angle), hz)
+
+    def temperature(self, frequency: Value, *, elevation: Value = None) -> u.Quantity:
+        """Return the brightness of the air with the cosmic background behind it.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        elevation : Quantity, optional
+            By default the atmosphere's own.
+        """
+        hz, angle = self._path(frequency, elevation)
+        seen = self._in_front_of({"cmb": CMB_TEMPERATURE}, hz, angle)
+        return result(TEMPERATURE, sum(seen.values()), hz)
+
+    def _path(self, frequency: Value, elevation: Value) -> tuple[Floats, Floats]:
+        angle = None if elevation is None else ELEVATION.si(elevation, "elevation")
+        return self._hz(frequency, elevation=angle), angle
+
+    def _transmission(self, hz: Floats, elevation: Floats = None) -> Floats:
+        if hz.max() > _HIGHEST_GHZ * 1e9 * (1 + 1e-12):
+            warn(
+                f"The atmosphere is modelled up to {_HIGHEST_GHZ} GHz, and is not to be "
+                "trusted above.",
+                ExtrapolationWarning,
+            )
+        angle = self._si["elevation"] if elevation is None else elevation
+        return eq.ratio_from_db(-loss_db(hz / 1e9, angle, *COEFFICIENTS))
+
+    def _in_front_of(
+        self, sources: dict[str, Floats], hz: Floats, elevation: Floats = None
+    ) -> dict[str, Floats]:
+        """Return T = T_mr (1 - t) + T_behind t, by source."""
+        transmission = self._transmission(hz, elevation)
+        dimmed = {
+            name: kelvin if name == "man_made" else kelvin * transmission
+            for name, kelvin in sources.items()
+        }
+        return dimmed | {"atmosphere": _RADIATING_TEMPERATURE * (1 - transmission)}
+
+    def _assumptions(self) -> list[str]:
+        return [
+            f"Atmosphere: clear, from sea level, at an elevation of {self._said('elevation')} "
+            "unless a time is given."
+        ]

@@ -1,0 +1,139 @@
+"""How often the Sun bursts."""
+
+from functools import cached_property
+
+import astropy.units as u
+import numpy as np
+
+from solarsens._equations import Floats
+from solarsens._fields import Choice
+from solarsens._kinds import FLUX
+from solarsens._messages import warn
+from solarsens._part import Part
+from solarsens._validation import Value
+from solarsens.exceptions import ExtrapolationWarning
+
+LISTED_MHZ = (245, 410, 610, 1415, 2695, 4995, 8800, 15400)
+LOWEST_SFU = 100
+_STEPS_A_DECADE = 8
+THRESHOLDS_SFU = LOWEST_SFU * 10 ** (np.arange(26) / _STEPS_A_DECADE)
+YEARS = {"maximum": 2014, "declining": 2017}
+_DAYS_LISTED = 364
+_FEW = 5
+
+#: Bursts at or above each threshold (columns) by frequency (rows); from tools/fit_sun.py.
+COUNTS = {
+    "maximum": [
+        [1436, 862, 601, 428, 320, 239, 184, 131, 88, 72, 59, 37, 28, 22, 16, 14, 11, 9, 5, 5,
+         5, 3, 2, 2, 2, 0],
+        [360, 240, 192, 142, 112, 84, 68, 55, 41, 28, 24, 18, 11, 7, 6, 5, 4, 3, 3, 3, 1, 1, 1,
+         0, 0, 0],
+        [143, 100, 77, 59, 44, 34, 28, 23, 18, 15, 12, 9, 5, 2, 2, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0,
+         0],
+        [81, 62, 51, 35, 21, 17, 12, 8, 4, 3, 2, 2, 2, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [84, 63, 53, 31, 25, 17, 12, 11, 11, 6, 4, 3, 3, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [122, 87, 69, 55, 37, 31, 22, 16, 12, 9, 8, 5, 3, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+         0],
+        [162, 109, 80, 62, 47, 31, 25, 22, 19, 12, 9, 7, 4, 3, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+         0],
+        [138, 102, 78, 58, 45, 31, 25, 23, 21, 13, 11, 6, 4, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
+         0],
+    ],
+    "declining": [
+        [489, 285, 193, 132, 101, 79, 72, 55, 43, 29, 23, 16, 11, 9, 7, 5, 5, 4, 2, 2, 1, 1, 1,
+         1, 0, 0],
+        [102, 70, 57, 47, 36, 27, 26, 24, 21, 15, 11, 9, 8, 6, 5, 2, 2, 2, 1, 1, 0, 0, 0, 0, 0,
+         0],
+        [34, 24, 21, 20, 16, 13, 11, 8, 8, 4, 2, 2, 2, 2, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [30, 24, 22, 18, 14, 13, 9, 8, 7, 7, 6, 6, 4, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0],
+        [19, 12, 11, 11, 9, 7, 6, 6, 5, 5, 3, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0],
+        [24, 17, 13, 10, 9, 6, 6, 6, 4, 3, 2, 2, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [34, 18, 15, 11, 9, 9, 8, 7, 4, 2, 2, 2, 2, 2, 2, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [27, 15, 13, 10, 7, 6, 6, 6, 4, 3, 2, 2, 2, 2, 2, 2, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0],
+    ],
+}  # fmt: skip
+
+
+class BurstRates(Part):
+    """How often bursts reach a flux, as counted in NOAA's lists for the whole day.
+
+    The counts are interpolated, never extrapolated. The lists begin at 245 MHz,
+    and are complete from 100 sfu.
+
+    Examples
+    --------
+    >>> from solarsens.sun import BurstRates
+    >>> BurstRates(activity="maximum").rate("245 MHz", "1000 sfu").round(3)
+    <Quantity 0.242 1 / d>
+    """
+
+    activity: str = Choice(
+        "2014, the maximum of a weak cycle, or 2017, its decline.", tuple(YEARS)
+    ).default("maximum")
+
+    def rate(self, frequency: Value, flux: Value) -> u.Quantity:
+        """Return the bursts per day whose peak is at or above a flux density.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array. Outside 245 MHz to 15.4 GHz the rate is NaN.
+        flux : Quantity
+            Under 100 sfu the rate is that at 100 sfu, a lower bound.
+
+        Warns
+        -----
+        ExtrapolationWarning
+            In both those cases.
+        """
+        threshold = FLUX.si(flux, "flux")
+        hz = self._hz(frequency, flux=threshold)
+        self._warn_of_gaps(hz, self._is_lower_bound(hz, threshold))
+        return self._per_day(hz, threshold) / u.day
+
+    @staticmethod
+    def _covers(hz: Floats) -> Floats:
+        return np.abs(np.clip(hz / 1e6, LISTED_MHZ[0], LISTED_MHZ[-1]) - hz / 1e6) < 1e-6
+
+    def _is_lower_bound(self, hz: Floats, flux: Floats) -> Floats:
+        return self._covers(hz) & (flux < FLUX.to_si(LOWEST_SFU) * (1 - 1e-12))
+
+    def _is_sparse(self, hz: Floats, flux: Floats) -> Floats:
+        """Tell where the lists hold too few bursts to give more than a hint."""
+        return self._per_day(hz, flux) * _DAYS_LISTED < _FEW
+
+    def _warn_of_gaps(self, hz: Floats, lower_bound: Floats) -> None:
+        if not self._covers(hz).all():
+            warn(
+                "The burst lists cover 245 MHz to 15.4 GHz, so there is no rate outside.",
+                ExtrapolationWarning,
+            )
+        if np.any(lower_bound):
+            warn(
+                f"The burst lists stop at {LOWEST_SFU} sfu, so a count that reaches below "
+                "is a lower bound.",
+                ExtrapolationWarning,
+            )
+
+    @cached_property
+    def _log_counts(self) -> Floats:
+        # Of 1 + N, so that the interpolation reaches the zeros at the top.
+        return np.log1p(COUNTS[self.activity])
+
+    def _per_day(self, hz: Floats, flux: Floats) -> Floats:
+        from scipy.ndimage import map_coordinates
+
+        row = np.interp(np.log(hz / 1e6), np.log(LISTED_MHZ), np.arange(len(LISTED_MHZ)))
+        within = np.clip(flux, *FLUX.to_si(THRESHOLDS_SFU[[0, -1]]))
+        column = _STEPS_A_DECADE * np.log10(within / FLUX.to_si(LOWEST_SFU))
+        places = np.array(np.broadcast_arrays(row, column))
+        logs = map_coordinates(self._log_counts, places.reshape(2, -1), order=1, mode="nearest")
+        counts = np.expm1(logs).reshape(places.shape[1:])
+        return np.where(self._covers(hz), counts / _DAYS_LISTED, np.nan)
+
+    def _assumptions(self) -> list[str]:
+        return [
+            f"Bursts: as NOAA listed them in {YEARS[self.activity]} ({self.activity} "
+            f"activity), from {LOWEST_SFU} sfu and {LISTED_MHZ[0]} MHz up, interpolated "
+            "between the listed frequencies. Another year may differ severalfold."
+        ]

@@ -1,0 +1,97 @@
+"""The steady flux of the Sun."""
+
+import astropy.units as u
+import numpy as np
+
+from solarsens._equations import Floats
+from solarsens._fields import Physical
+from solarsens._kinds import ANGLE, FLUX
+from solarsens._messages import warn
+from solarsens._part import Part, result
+from solarsens._validation import Value
+from solarsens.exceptions import ExtrapolationWarning
+
+#: Median noon fluxes of RSTN in sfu by MHz, at two F10.7; from tools/fit_sun.py.
+F107 = (83.0, 146.5)
+RSTN = {
+    245: (16.0, 21.0),
+    410: (35.0, 40.0),
+    610: (45.0, 69.5),
+    1415: (57.0, 105.0),
+    2695: (82.0, 146.5),
+    4995: (124.0, 182.5),
+    8800: (248.0, 290.0),
+    15400: (525.0, 556.0),
+}
+#: A spotless Sun, second-hand from Benz, "Quiet and slowly varying radio emissions".
+_SPOTLESS = {50: 0.54, 100: 2.4, 150: 5.1, 200: 8.1}
+_VALID_F107 = (64, 200)
+_LOWEST_HZ, _HIGHEST_HZ = 50e6, 15.4e9
+
+
+class QuietSun(Part):
+    """The Sun between bursts, from 50 MHz to 15.4 GHz.
+
+    From 245 MHz up it follows the noon fluxes of the Radio Solar Telescope
+    Network, linearly in F10.7. Up to 200 MHz it is a spotless Sun at any F10.7.
+
+    Examples
+    --------
+    >>> from solarsens.sun import QuietSun
+    >>> QuietSun(f107="83 sfu").flux(["245 MHz", "1415 MHz"]).round()
+    <Quantity [16., 57.] sfu>
+    """
+
+    _word = "sun"
+
+    f107: Value = Physical(
+        "The flux at 10.7 cm, the usual measure of solar activity.",
+        FLUX.within(50, 500, example="100 sfu"),
+    ).default("100 sfu")
+    diameter: Value = Physical(
+        "The disc's, which matters in a narrow beam. The default is the optical one.",
+        ANGLE.within(0, 5, above_low=True, example="0.53 deg"),
+    ).default("0.53 deg")
+
+    def flux(self, frequency: Value) -> u.Quantity:
+        """Return the flux density of the whole disc.
+
+        Parameters
+        ----------
+        frequency : Quantity
+            One frequency or an array.
+        """
+        hz = self._hz(frequency)
+        return result(FLUX, self._flux(hz), hz)
+
+    @staticmethod
+    def _covers(hz: Floats) -> Floats:
+        return (hz >= _LOWEST_HZ * (1 - 1e-12)) & (hz <= _HIGHEST_HZ * (1 + 1e-12))
+
+    def _flux(self, hz: Floats) -> Floats:
+        f107 = self.f107.value
+        if not self._covers(hz).all():
+            warn(
+                "The quiet Sun is modelled from 50 MHz to 15.4 GHz; its spectrum is "
+                "continued beyond.",
+                ExtrapolationWarning,
+            )
+        if np.min(f107) < _VALID_F107[0] or np.max(f107) > _VALID_F107[1]:
+            warn(
+                f"The quiet Sun is fitted at F10.7 = {F107[0]:g} and {F107[1]:g} sfu, and "
+                f"is a guess outside {_VALID_F107[0]} to {_VALID_F107[1]} sfu.",
+                ExtrapolationWarning,
+            )
+        low, high = (_spectrum(hz / 1e6, row) for row in (0, 1))
+        return FLUX.to_si(low + (high - low) * (f107 - F107[0]) / (F107[1] - F107[0]))
+
+    def _assumptions(self) -> list[str]:
+        return [f"Quiet Sun: F10.7 = {self._said('f107')}; spotless below 245 MHz."]
+
+
+def _spectrum(mhz: Floats, row: int) -> Floats:
+    """Join the tabulated fluxes by power laws, and continue the first and last."""
+    table = _SPOTLESS | {known: fluxes[row] for known, fluxes in RSTN.items()}
+    x, y = np.log(list(table)), np.log(list(table.values()))
+    left = np.clip(np.searchsorted(x, np.log(mhz)) - 1, 0, len(x) - 2)
+    return np.exp(y[left] + (np.diff(y) / np.diff(x))[left] * (np.log(mhz) - x[left]))
