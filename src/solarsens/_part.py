@@ -13,6 +13,7 @@ import numpy as np
 
 from solarsens._equations import Floats
 from solarsens._fields import Field, Physical
+from solarsens._html import html_table
 from solarsens._kinds import FREQUENCY
 from solarsens._messages import rounded, shown, suggestion
 from solarsens._validation import Kind, Value, common_shape
@@ -190,6 +191,14 @@ class Part:
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor protects the arrays again.
         return partial(type(self), **self._values), ()
+
+    def _html_rows(self) -> list[tuple[str, str]]:
+        return [
+            (name, _brief(value)) for name, value in self._values.items() if value is not None
+        ]
+
+    def _repr_html_(self) -> str:
+        return html_table(type(self).__name__, self._html_rows())
 
     def __repr__(self) -> str:
         fields = (f"{name}={_brief(value)}" for name, value in self._given.items())

@@ -84,6 +84,11 @@ def sample_rows(frequencies: u.Quantity) -> Any:
     return rows[np.argsort(mhz[rows])]
 
 
+def evenly(length: int, most: int) -> Any:
+    """Pick some evenly spread places in a list, with both its ends."""
+    return np.unique(np.linspace(0, length - 1, most).round().astype(int))
+
+
 def reference_row(frequencies: u.Quantity) -> int:
     """Pick the channel nearest 245 MHz, or the middle one of a band without it."""
     mhz = frequencies.to_value(u.MHz)

@@ -181,6 +181,14 @@ def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
         ) from None
 
 
+def require_at_most(count: int, limit: int, what: str) -> None:
+    """Refuse a request that would take too much memory or time."""
+    if count > limit:
+        raise SolarSensError(
+            f"This takes {count:,} {what}, and the limit is {limit:,}. Ask for fewer at a time."
+        )
+
+
 def checked(**arguments: tuple[Kind, Value]) -> list[Floats]:
     """Check a function's arguments, and return them in linear SI, in order."""
     values = {name: kind.si(value, name) for name, (kind, value) in arguments.items()}

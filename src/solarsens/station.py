@@ -1,6 +1,6 @@
 """A station: a telescope with its channels, site and pointing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
@@ -9,6 +9,7 @@ import numpy as np
 from solarsens._equations import Floats
 from solarsens._fields import Choice, Nested, Physical, Text, require
 from solarsens._kinds import ANGLE, ELEVATION, FREQUENCY, LENGTH, POWER
+from solarsens._parameters import ToleranceField, Tolerances
 from solarsens._part import Part
 from solarsens._validation import Value, common_shape
 from solarsens.detection import Detection
@@ -148,6 +149,9 @@ class Station(Part):
     site: Site | None = _Place("Where it stands; an EarthLocation will do.", Site).default(None)
     pointing: Pointing = Nested("Where it looks.", Pointing).default(Pointing())
     signals: Sequence[Signal] = Nested("Strong local signals.", Signal, many=True).default(())
+    tolerances: Mapping[str, Value] | None = ToleranceField(
+        'One standard deviation for each of some parameters, such as {"antenna.gain": "1 dB"}.'
+    ).default(None)
 
     def __post_init__(self) -> None:
         given = self.frequencies
@@ -157,7 +161,22 @@ class Station(Part):
         if channels.ndim > 1:
             raise FREQUENCY.error("frequencies", given, "must be a flat list")
         vars(self)["frequencies"] = channels
+        if self.tolerances is not None:
+            scope = require(self.telescope, RadioTelescope, "station.telescope")
+            vars(self)["tolerances"] = Tolerances(scope, self.tolerances) or None
         super().__post_init__()
+
+    def _html_rows(self) -> list[tuple[str, str]]:
+        channels = f"{len(self.frequencies)}: {self._said('frequencies')}"
+        place = [self.site, self.pointing] if self.site else []
+        lines = [line for part in (*place, *self.signals) for line in part._assumptions()]
+        return [
+            ("name", self.name),
+            ("channels", channels),
+            *self.telescope._html_rows(),
+            *(("", line) for line in lines),
+            *((f"± {path}", f"{size:g}") for path, size in (self.tolerances or {}).items()),
+        ]
 
     @property
     def _label(self) -> str:
@@ -172,7 +191,9 @@ class Station(Part):
     def _with(self, detection: Detection | None) -> "Station":
         if detection is None:
             return self
-        return self.clone(telescope=self.telescope._with(detection))
+        scope, old = self.telescope._with(detection), self.tolerances or {}
+        kept = {path: size for path, size in old.items() if not path.startswith("detection.")}
+        return self.clone(telescope=scope, tolerances=kept)
 
     def _channels(self) -> Floats:
         """Return the channels in hertz, for work that takes no grid of designs."""

@@ -347,10 +347,7 @@ class RadioTelescope(Part):
 
     def assumptions(self) -> list[str]:
         """Return, in sentences, what the results rest on."""
-        stages = [
-            f"{label}: {'; '.join(link._assumptions()) or link._word}."
-            for label, link in zip(self._labels, self._links, strict=True)
-        ]
+        stages = [f"{label}: {words}." for label, words in self._link_summaries()]
         outside = {"the atmosphere": self.atmosphere, "the quiet Sun's noise": self.sun}
         absent = [words for words, part in outside.items() if part is None]
         parts = filter(None, [self.sky, *outside.values()])
@@ -359,6 +356,23 @@ class RadioTelescope(Part):
             *stages,
             *(line for part in parts for line in part._assumptions()),
             *([f"Left out: {' and '.join(absent)}."] if absent else []),
+        ]
+
+    def _link_summaries(self) -> list[tuple[str, str]]:
+        return [
+            (label, "; ".join(link._assumptions()) or link._word)
+            for label, link in zip(self._labels, self._links, strict=True)
+        ]
+
+    def _html_rows(self) -> list[tuple[str, str]]:
+        def rows(*parts: Part | None) -> list[tuple[str, str]]:
+            lines = (line for part in parts if part for line in part._assumptions())
+            return [line.rstrip(".").partition(": ")[::2] for line in lines]
+
+        return [
+            *rows(self.antenna),
+            *self._link_summaries(),
+            *rows(self.sky, self.atmosphere, self.sun, self.detection),
         ]
 
     @cached_property

@@ -7,7 +7,7 @@ import click
 
 from solarsens._messages import printable
 from solarsens._version import __version__
-from solarsens.cli import _observing, _overload, _sensitivity
+from solarsens.cli import _analysis, _observing, _overload, _sensitivity
 from solarsens.exceptions import SolarSensError, SolarSensWarning
 
 __all__ = ["main"]
@@ -38,6 +38,10 @@ class _Commands(click.Group):
         _sensitivity.sensitivity,
         _sensitivity.budget,
         _sensitivity.compare,
+        _analysis.advise,
+        _analysis.report,
+        _analysis.sweep,
+        _analysis.uncertainty,
         _overload.overload,
         _observing.day,
         _observing.yield_,

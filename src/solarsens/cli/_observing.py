@@ -9,7 +9,8 @@ import numpy as np
 
 from solarsens import observing, plotting
 from solarsens._offline import iso
-from solarsens._tables import count_text, sample_rows
+from solarsens._summaries import yield_columns
+from solarsens._tables import evenly, sample_rows
 from solarsens.cli import _options, _screen
 from solarsens.cli._options import Files
 from solarsens.observing._observe import times_of_day
@@ -39,9 +40,7 @@ def day(
     table = observing.observe(station, times_of_day(station, date))
     up = np.flatnonzero(table["visible"])
     if len(up):
-        rows = table[
-            np.unique(up[np.linspace(0, len(up) - 1, _SHOWN_TIMES).round().astype(int)])
-        ]
+        rows = table[up[evenly(len(up), _SHOWN_TIMES)]]
         fluxes = {
             f"{station.frequencies[index]:.6g}": rows["min_flux"][:, index]
             for index in sample_rows(station.frequencies)
@@ -76,24 +75,19 @@ def yield_(
     station = _options.load(name, frequency, rule, site=site)
     channels = station.frequencies if frequency else key_frequencies(station)
     table = observing.burst_yield(station, channels, rates=rates)
-    columns = {"frequency": table["frequency"], "smallest burst at best": table["best_flux"]}
-    columns |= _screen.bursts_column(table)
+    columns = yield_columns(table)
     advice = "The Sun never rises above this station's horizon."
     if table.meta["visible_share"]:
         best = observing.best_pointing(station, channels, rates=rates)
         fixed = observing.burst_yield(station.clone(pointing=best), channels, rates=rates)
-        counts = map(count_text, fixed["bursts_per_year"].value, fixed["lower_bound"])
-        columns["with the best fixed pointing"] = list(counts)
+        columns["with the best fixed pointing"] = yield_columns(fixed)["bursts a year"]
         advice = (
             f"The Sun is in view {table.meta['visible_share']:.0%} of the time. The best fixed "
             f"pointing is azimuth {best._said('azimuth')}, elevation {best._said('elevation')}."
         )
         table.meta["best_pointing"] = {key: best._said(key) for key in ("azimuth", "elevation")}
-    rows = sample_rows(channels)
-    _screen.show_table(
-        f"{station.name}: bursts caught, by the {station.telescope.detection._title()}",
-        {heading: np.asanyarray(values)[rows] for heading, values in columns.items()},
-    )
+    title = f"{station.name}: bursts caught, by the {station.telescope.detection._title()}"
+    _screen.show_table(title, columns)
     _screen.say(advice)
     year = observing.through_year(station, channels, rates=rates) if files.plot else None
     files.finish(

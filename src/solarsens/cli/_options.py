@@ -96,7 +96,7 @@ def load(
         kind: type[Detection] = Threshold if "level" in rule else Radiometer
         own = station.telescope.detection
         detection = (own if isinstance(own, kind) else kind()).clone(**rule)
-        changes["telescope"] = station.telescope.clone(detection=detection)
+        station = station._with(detection)
     return station.clone(**changes)
 
 

@@ -4,18 +4,21 @@ from functools import partial
 from typing import Any
 
 import click
-import numpy as np
-from astropy.table import QTable
 
 from solarsens import analysis, plotting
-from solarsens._kinds import FREQUENCY
 from solarsens._messages import rounded
-from solarsens._tables import reference_row, sample_rows
+from solarsens._summaries import (
+    budget_columns,
+    comparison_columns,
+    quiet_sun_columns,
+    quiet_sun_table,
+    sensitivity_columns,
+)
+from solarsens._tables import reference_row
 from solarsens.cli import _options, _screen
 from solarsens.cli._options import Files
 from solarsens.io._files import write_text
 from solarsens.io._station_reader import BUILT_IN_FOLDER
-from solarsens.station import Station
 from solarsens.sun import BurstRates, QuietSun
 
 _polarization = click.option(
@@ -59,13 +62,15 @@ def sensitivity(
     station = _options.load(name, frequency, rule)
     table = station.telescope.sensitivity(station.frequencies, polarization=polarization)
     table.meta["station"] = station.name
-    rows = table[sample_rows(station.frequencies)]
-    _screen.show_table(
-        f"{station.name}: smallest detectable burst",
-        {"frequency": rows["frequency"], "noise figure": rows["noise_figure"]} | _fluxes(rows),
-    )
-    _show_quiet_sun(station)
-    files.finish(table, partial(plotting.plot_sensitivity, table))
+    _screen.show_table(f"{station.name}: smallest detectable burst", sensitivity_columns(table))
+    if sun := quiet_sun_table(station):
+        activity = (station.telescope.sun or QuietSun())._said("f107")
+        title = f"The quiet Sun at F10.7 = {activity}, and whether it is detectable"
+        _screen.show_table(title, quiet_sun_columns(sun))
+    band = None
+    if files.plot and station.tolerances:
+        band = analysis.uncertainty(station, polarization=polarization)
+    files.finish(table, partial(plotting.plot_sensitivity, table, band=band, quiet_sun=sun))
 
 
 @click.command()
@@ -79,19 +84,15 @@ def budget(name: str, frequency: tuple[str, ...], files: Files) -> None:
     table.meta["station"] = station.name
     channels = range(len(frequency)) if frequency else [reference_row(station.frequencies)]
     for channel in channels:
-        kelvin, mismatch = table["temperature"][:, channel], table["mismatch"][:, channel]
-        columns = {
-            "source": table["name"],
-            "noise": kelvin,
-            "share": table["share"][:, channel],
-        }
+        columns = budget_columns(table, channel)
         title = (
             f"{station.name} at {station.frequencies[channel]:.6g}: "
-            f"system temperature {rounded(kelvin.sum().value, 4)} K"
+            f"system temperature {rounded(columns['noise'].sum().value, 4)} K"
         )
-        if np.abs(mismatch.value).sum() > 0.005:
-            columns["from mismatch"] = mismatch
-            title += f", of which mismatch causes {rounded(mismatch.sum().value)} K"
+        if "from mismatch" in columns:
+            title += (
+                f", of which mismatch causes {rounded(columns['from mismatch'].sum().value)} K"
+            )
         _screen.show_table(title, columns)
     files.finish(table, partial(plotting.plot_budget, table))
 
@@ -120,38 +121,8 @@ def compare(
     """
     stations = [_options.load(name, frequency, rule, site=site) for name in names]
     table = analysis.compare(stations, polarization=polarization, rates=rates)
-    channels = stations[0].frequencies
-    order = sample_rows(channels)[:, np.newaxis] + len(channels) * np.arange(len(stations))
-    rows = table[order.ravel()]
     _screen.show_table(
         f"Smallest detectable burst, and the improvement over {stations[0].name}",
-        {"frequency": rows["frequency"], "station": rows["station"]}
-        | _fluxes(rows)
-        | {"better by": rows["improvement"]}
-        | _screen.bursts_column(rows),
+        comparison_columns(table),
     )
     files.finish(table, partial(plotting.plot_sensitivity, table))
-
-
-def _fluxes(rows: QTable) -> dict[str, Any]:
-    rules = {title: rows[f"{rule}_flux"] for rule, title in rows.meta["rules"].items()}
-    return {"T_sys": rows["system_temperature"], "SEFD": rows["sefd"], **rules}
-
-
-def _show_quiet_sun(station: Station) -> None:
-    scope, channels = station.telescope, station.frequencies
-    known = QuietSun._covers(FREQUENCY.to_si(channels.value))
-    if not known.any():
-        return
-    table = scope.quiet_sun(channels if scope._shapes else channels[known])
-    rows = table[sample_rows(table["frequency"])]
-    activity = (scope.sun or QuietSun())._said("f107")
-    _screen.show_table(
-        f"The quiet Sun at F10.7 = {activity}, and whether it is detectable",
-        {
-            "frequency": rows["frequency"],
-            "flux": rows["quiet_sun_flux"],
-            "rise": rows["quiet_sun_rise"],
-        }
-        | {title: rows[f"by_{rule}"] for rule, title in rows.meta["rules"].items()},
-    )

@@ -157,6 +157,9 @@ def _write_fits(table: QTable, path: Path) -> None:
     for name in table.colnames:
         if table[name].dtype.kind == "U":
             table[name] = np.char.encode(table[name], "unicode_escape")
+    table.rename_columns(
+        table.colnames, [x.encode("unicode_escape").decode() for x in table.colnames]
+    )
     table.meta = {"SOLARSEN": json.dumps(table.meta)}
     with warnings.catch_warnings():
         # FITS has no keyword for dB; astropy keeps such units in the header's comments.
@@ -193,6 +196,9 @@ def _read_fits(path: PathLike) -> QTable:
     for name in table.colnames:
         if table[name].dtype.kind == "S":
             table[name] = np.char.decode(np.asarray(table[name]), "unicode_escape")
+    table.rename_columns(
+        table.colnames, [x.encode().decode("unicode_escape") for x in table.colnames]
+    )
     table.meta = json.loads(table.meta["SOLARSEN"])
     return table
 

@@ -1,7 +1,7 @@
 """Reading a station file. What each part accepts comes from its own fields."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -77,8 +77,19 @@ def _station(document: Table, folder: Path) -> Station:
     hardware = {key: table.pop(key) for key in RadioTelescope._fields if key in table}
     if isinstance(table.get("frequencies"), dict):
         table["frequencies"] = _channels(table["frequencies"], folder)
+    if isinstance(table.get("tolerances"), dict):
+        table["tolerances"] = dict(_dotted(table["tolerances"]))
     telescope = RadioTelescope(**_keywords(RadioTelescope, hardware, folder))
     return Station(telescope=telescope, **_keywords(Station, table, folder))
+
+
+def _dotted(table: Table, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Undo the nesting that TOML makes of a key such as antenna.gain."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _dotted(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
 
 
 def _channels(table: Table, folder: Path) -> Any:

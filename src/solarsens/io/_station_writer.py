@@ -7,6 +7,7 @@ import tomli_w
 
 from solarsens._fields import Physical
 from solarsens._kinds import FREQUENCY
+from solarsens._parameters import Tolerances
 from solarsens._part import Part
 from solarsens._validation import Kind
 from solarsens.curve import Curve
@@ -98,6 +99,10 @@ def _value(value: Any, kind: Kind | None, name: str) -> Any:
         return _table(value)
     if isinstance(value, tuple):
         return [_table(part) for part in value]
+    if isinstance(value, Tolerances):
+        return {
+            path: f"{float(size.value)!r} {size.unit}".strip() for path, size in value.items()
+        }
     if kind is None:
         return value
     if isinstance(value, Curve):

@@ -12,7 +12,7 @@ from solarsens._equations import Floats
 from solarsens._kinds import ANGLE, ANTENNA_GAIN, FLUX, TEMPERATURE
 from solarsens._offline import as_time
 from solarsens._tables import make_table
-from solarsens._validation import Value
+from solarsens._validation import Value, require_at_most
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
 from solarsens.observing._geometry import (
@@ -77,11 +77,7 @@ def observe(
     site, hz, source = site_of(station), station._channels(), burst_source(polarization)
     times = as_time(times, "times").ravel()
     shape = (len(times), len(hz))
-    if shape[0] * shape[1] > MOST_CELLS:
-        raise SolarSensError(
-            f"{shape[0]:,} times by {shape[1]:,} channels pass the limit of {MOST_CELLS:,}. "
-            "Ask for them in parts."
-        )
+    require_at_most(shape[0] * shape[1], MOST_CELLS, "times by channels")
     antenna = station.telescope.antenna
     azimuth, elevation, offset = np.empty((3, len(times)))
     visible = np.empty(len(times), bool)

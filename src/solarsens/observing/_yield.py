@@ -16,7 +16,7 @@ from solarsens._kinds import DURATION, FLUX, FREQUENCY
 from solarsens._messages import warn
 from solarsens._offline import as_time
 from solarsens._tables import make_table, sample_rows
-from solarsens._validation import Value
+from solarsens._validation import Value, require_at_most
 from solarsens.detection import Detection
 from solarsens.exceptions import AssumptionWarning, SolarSensError
 from solarsens.observing._geometry import (
@@ -181,7 +181,7 @@ def through_year(
     )
     hz, source, rates = station._channels(), burst_source(polarization), as_rates(rates)
     first = local_midnight(site_of(station), _julian_date(start))
-    per_day = max(math.ceil(1 / _default_step(station)), 144)
+    per_day = max(math.ceil(1 / _default_step(station)), 480)
     best, bursts = np.full((365, len(hz)), np.inf), np.zeros((365, len(hz)))
     daylight = np.zeros(365)
     for steps, flux in _by_daylight(station, source, Clock(first, 1 / per_day, 365 * per_day)):
@@ -264,9 +264,8 @@ def _clock(station: Station, start: Any, span: Value, step: Value) -> Clock:
     interval = (
         min(_default_step(station), length / 2000) if step is None else days(step, "step")
     )
-    if length / interval > MOST_STEPS:
-        raise SolarSensError(f"span over step passes the limit of {MOST_STEPS:,} steps.")
     count = math.ceil(length / interval)
+    require_at_most(count, MOST_STEPS, "steps")
     return Clock(_julian_date(start), length / count, count)
 
 

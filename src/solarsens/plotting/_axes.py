@@ -86,11 +86,11 @@ def date_axis(ax: "Axes") -> None:
     """Label the horizontal axis with times in UTC."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    locator = AutoDateLocator(tz=datetime.UTC, maxticks=12)
+    locator = AutoDateLocator(tz=datetime.UTC, minticks=3, maxticks=8)
+    formatter = ConciseDateFormatter(locator, tz=datetime.UTC, show_offset=False)
+    formatter.zero_formats[3] = "%H:%M"  # midnight is a time like any other
     ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(
-        ConciseDateFormatter(locator, tz=datetime.UTC, show_offset=False)
-    )
+    ax.xaxis.set_major_formatter(formatter)
 
 
 def frequency_mesh(ax: "Axes", times: Any, mhz: Any, values: Any, **style: Any) -> Any:

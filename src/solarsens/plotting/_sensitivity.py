@@ -1,6 +1,6 @@
 """Figures of a telescope's sensitivity and noise."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
 import numpy as np
@@ -31,13 +31,24 @@ if TYPE_CHECKING:
 _LINE_STYLES = {"threshold": "-", "radiometer": "--"}
 
 
-def plot_sensitivity(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
+def plot_sensitivity(
+    table: "QTable",
+    *,
+    band: Any = None,
+    quiet_sun: "QTable | None" = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
     """Plot the smallest detectable burst against frequency, by both rules.
 
     Parameters
     ----------
     table : QTable
         From `~solarsens.RadioTelescope.sensitivity` or `~solarsens.analysis.compare`.
+    band : astropy.uncertainty.Distribution, optional
+        From `~solarsens.analysis.uncertainty`, at the table's frequencies. Its
+        central 68 % are shaded.
+    quiet_sun : QTable, optional
+        From `~solarsens.RadioTelescope.quiet_sun`, to draw beside the bursts.
     ax : matplotlib.axes.Axes, optional
         Where to draw.
     """
@@ -58,12 +69,34 @@ def plot_sensitivity(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
                 label=legend_label(", ".join(filter(None, [name, table.meta["rules"][rule]]))),
             )
             colour = line.get_color()
+    if band is not None:
+        _draw_band(ax, table["frequency"].to_value(u.MHz), band, colour)
+    if quiet_sun is not None:
+        require_columns(quiet_sun, ["quiet_sun_flux"], "quiet_sun")
+        order = np.argsort(quiet_sun["frequency"])
+        mhz, flux = (
+            quiet_sun["frequency"].to_value(u.MHz),
+            quiet_sun["quiet_sun_flux"].to_value(sfu),
+        )
+        style = ":" + marker_for(mhz)
+        ax.plot(mhz[order], flux[order], style, color="darkorange", label="quiet Sun")
     log_axis(ax, "x")
     if np.isfinite(table["threshold_flux"]).any():
         log_axis(ax, "y")
     return finish(
         ax, "Frequency (MHz)", "Smallest detectable burst (sfu)", table.meta.get("station", "")
     )
+
+
+def _draw_band(ax: "Axes", mhz: Any, band: Any, colour: Any) -> None:
+    if not hasattr(band, "pdf_percentiles") or band.size != len(mhz):
+        raise SolarSensError("band must come from uncertainty, at the table's frequencies.")
+    order, style = np.argsort(mhz), {"color": colour, "alpha": 0.25, "label": "68 % band"}
+    low, high = band.pdf_percentiles([16, 84]).to_value(sfu).reshape(2, -1)[:, order]
+    if marker_for(mhz):
+        ax.vlines(mhz[order], low, high, linewidth=8, **style)
+    else:
+        ax.fill_between(mhz[order], low, high, linewidth=0, **style)
 
 
 def plot_budget(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":

@@ -1,0 +1,153 @@
+"""A telescope's numbers by dotted path, such as ``chain.lna.gain``, and their tolerances."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+
+from solarsens._equations import Floats
+from solarsens._fields import Column, Field, Physical
+from solarsens._kinds import FRACTION, FREQUENCY, LOSS
+from solarsens._messages import shown, suggestion
+from solarsens._part import Part
+from solarsens._validation import Kind, Value
+from solarsens.exceptions import SolarSensError
+from solarsens.telescope import RadioTelescope
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One field of one part of a telescope."""
+
+    path: str
+    section: str
+    position: int | None  # in the chain
+    name: str
+    kind: Kind
+
+    def part(self, scope: RadioTelescope) -> Part:
+        owner = getattr(scope, self.section)
+        part: Part = owner if self.position is None else owner[self.position]
+        return part
+
+    def setting(self, scope: RadioTelescope) -> tuple[Any, ...]:
+        """Return what it sets; a noise figure and a noise temperature set the same."""
+        alternatives = self.part(scope)._one_of
+        return self.section, self.position, self.name in alternatives or self.name
+
+    def replaced(self, scope: RadioTelescope, value: Value) -> RadioTelescope:
+        """Return the telescope with a new value, which may be an array of designs."""
+        new: Any = self.part(scope).clone(**{self.name: value})
+        if self.position is not None:
+            new = [*scope.chain[: self.position], new, *scope.chain[self.position + 1 :]]
+        return scope.clone(**{self.section: new})
+
+    def numbers(self, scope: RadioTelescope, hz: Floats) -> Floats:
+        """Return the present value in the kind's unit; None if it has none."""
+        value = self.part(scope)._values[self.name]
+        if callable(value):
+            value = value(FREQUENCY.from_si(hz))
+        return None if value is None else self.kind.numbers(value, self.path)
+
+    def value(self, numbers: Floats) -> u.Quantity:
+        return self.kind.attach_unit(numbers)
+
+
+def find_parameter(scope: RadioTelescope, path: str) -> Parameter:
+    """Look a path up. A stage goes by its name, or by its place counted from 0."""
+    known = {parameter.path: parameter for parameter in _parameters(scope)}
+    by_place = {
+        f"chain.{p.position}.{p.name}": p for p in known.values() if p.position is not None
+    }
+    in_small_letters = {key.lower(): parameter for key, parameter in known.items()}
+    if found := (by_place | known).get(str(path)) or in_small_letters.get(
+        str(path).strip().lower()
+    ):
+        return found
+    owner = str(path).rpartition(".")[0]
+    siblings = [key for key in known if key.rpartition(".")[0] == owner]
+    owners = dict.fromkeys(key.rpartition(".")[0] for key in known)
+    hint = suggestion(path, siblings) if siblings else suggestion(owner or path, owners)
+    raise SolarSensError(
+        f'{shown(path)} is not a parameter that can vary, such as "antenna.gain". {hint}'
+    )
+
+
+def _parameters(scope: RadioTelescope) -> Iterator[Parameter]:
+    for section, owner in scope._values.items():
+        parts: Any = [(section, None, owner)] if owner else []
+        if section == "chain":
+            parts = [(f"chain.{scope._labels[i]}", i, stage) for i, stage in enumerate(owner)]
+        for prefix, position, part in parts:
+            for name, field in part._fields.items():
+                is_number = isinstance(field, Physical) and not isinstance(field, Column)
+                if is_number and not (field.scalar or field.kind.is_complex):
+                    yield Parameter(f"{prefix}.{name}", section, position, name, field.kind)
+
+
+class Tolerances(Mapping[str, u.Quantity]):
+    """Standard deviations by path; a mapping that cannot be changed."""
+
+    def __init__(self, scope: RadioTelescope, given: Any) -> None:
+        if not isinstance(given, Mapping):
+            raise SolarSensError(
+                f"tolerances = {shown(given)} is not a mapping such as "
+                '{"antenna.gain": "1 dB"}.'
+            )
+        self._by_path: dict[str, u.Quantity] = {}
+        for path, value in given.items():
+            parameter = find_parameter(scope, path)
+            if parameter.path in self._by_path:
+                raise SolarSensError(f"tolerances has {parameter.path} twice.")
+            if parameter.kind.whole or parameter.part(scope)._values[parameter.name] is None:
+                raise SolarSensError(
+                    f"{parameter.path} cannot have a tolerance: it is a count, or is not given."
+                )
+            self._by_path[parameter.path] = _deviation(parameter, value)
+
+    def __getitem__(self, path: str) -> u.Quantity:
+        return self._by_path[path].copy()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_path)
+
+    def __len__(self) -> int:
+        return len(self._by_path)
+
+    def __repr__(self) -> str:
+        return repr({path: f"{value}".strip() for path, value in self.items()})
+
+
+class ToleranceField(Field):
+    """A field whose `Tolerances` its owner has checked against its telescope."""
+
+    def check(self, value: Any, name: str) -> Any:
+        return value
+
+    def accepts(self) -> str:
+        return "mapping of path to value"
+
+
+def _deviation(parameter: Parameter, value: Value) -> u.Quantity:
+    """Read a tolerance as a difference, so that 5 °C are 5 K and 1 dBd is 1 dB."""
+    name, kind = f"The tolerance of {parameter.path}", parameter.kind
+    is_relative = str(value).strip().endswith("%") and not (kind.bare or kind.decibels)
+    if is_relative:
+        share = FRACTION.numbers(value, name)
+        size, unit = np.round(100 * share, 12), u.percent
+    else:
+        unbounded = kind.within(-math.inf, example="1 dB" if kind.decibels else None)
+        if kind.decibels and kind.scale != 1:  # a level, whose tolerance is in plain dB
+            unbounded = LOSS.within(-math.inf, example="1 dB")
+        given = unbounded.as_given(value, name)
+        if kind.decibels and given.unit in (u.one, u.percent):
+            raise LOSS.error(name, value, "must be in dB")
+        zero = u.Quantity(0, given.unit, subok=True)
+        size = unbounded.numbers(given, name) - unbounded.numbers(zero, name)
+        unit = u.dB if kind.decibels else kind.unit
+    if np.ndim(size) or size < 0:
+        raise SolarSensError(f"{name} = {shown(value)} must be one value, and not negative.")
+    return u.Quantity(size, unit)

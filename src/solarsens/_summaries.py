@@ -1,0 +1,111 @@
+"""Short views of result tables, which the screen and the report share."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from astropy.table import QTable
+
+from solarsens._kinds import FREQUENCY
+from solarsens._tables import cell_text, count_text, sample_rows, unit_text
+from solarsens.station import Station
+from solarsens.sun import QuietSun
+
+Columns: TypeAlias = dict[str, Any]
+
+_NUMBER_IN_WORDS = re.compile(r"(at least )?[-\d.e+]*|no data|inf|yes|no")
+
+
+class Head(NamedTuple):
+    """The head of a column."""
+
+    name: str
+    unit: str
+    is_text: bool
+
+
+def as_text(columns: Mapping[str, Any]) -> tuple[list[Head], list[tuple[str, ...]]]:
+    """Write columns for reading: their heads, and the rows."""
+    cells = [
+        [cell_text(value, getattr(values, "unit", None)) for value in np.asarray(values)]
+        for values in columns.values()
+    ]
+    heads = [
+        Head(name, unit_text(values), not all(map(_NUMBER_IN_WORDS.fullmatch, texts)))
+        for (name, values), texts in zip(columns.items(), cells, strict=True)
+    ]
+    return heads, list(zip(*cells, strict=True))
+
+
+def sensitivity_columns(table: QTable) -> Columns:
+    rows = table[sample_rows(table["frequency"])]
+    return {"frequency": rows["frequency"], "noise figure": rows["noise_figure"]} | _fluxes(
+        rows
+    )
+
+
+def comparison_columns(table: QTable) -> Columns:
+    places = np.arange(len(table)).reshape(len(set(table["station"])), -1).T
+    rows = table[places[sample_rows(table["frequency"][: len(places)])].ravel()]
+    columns = {"frequency": rows["frequency"], "station": rows["station"]} | _fluxes(rows)
+    columns["better by"] = rows["improvement"]
+    if "bursts_per_year" in rows.colnames:
+        columns["bursts a year"] = burst_counts(rows)
+    return columns
+
+
+def budget_columns(table: QTable, channel: int) -> Columns:
+    columns = {
+        "source": table["name"],
+        "noise": table["temperature"][:, channel],
+        "share": table["share"][:, channel],
+    }
+    if np.abs(table["mismatch"][:, channel].value).sum() > 0.005:
+        columns["from mismatch"] = table["mismatch"][:, channel]
+    return columns
+
+
+def quiet_sun_table(station: Station) -> QTable | None:
+    """Tabulate the quiet Sun in the channels for which it is known, if there are any."""
+    scope, channels = station.telescope, station.frequencies
+    known = QuietSun._covers(FREQUENCY.to_si(channels.value))
+    if not known.any():
+        return None
+    return scope.quiet_sun(channels if scope._shapes else channels[known])
+
+
+def quiet_sun_columns(table: QTable) -> Columns:
+    rows = table[sample_rows(table["frequency"])]
+    return {
+        "frequency": rows["frequency"],
+        "flux": rows["quiet_sun_flux"],
+        "rise": rows["quiet_sun_rise"],
+    } | {title: rows[f"by_{rule}"] for rule, title in rows.meta["rules"].items()}
+
+
+def uncertainty_columns(table: QTable, channel: int) -> Columns:
+    return {
+        "parameter": table["parameter"],
+        "tolerance": table["tolerance"],
+        "spread": table["spread"][:, channel],
+        "share": table["share"][:, channel],
+    }
+
+
+def yield_columns(table: QTable) -> Columns:
+    rows = table[sample_rows(table["frequency"])]
+    return {
+        "frequency": rows["frequency"],
+        "smallest burst at best": rows["best_flux"],
+        "bursts a year": burst_counts(rows),
+    }
+
+
+def burst_counts(table: QTable) -> list[str]:
+    return [*map(count_text, table["bursts_per_year"].value, table["lower_bound"])]
+
+
+def _fluxes(rows: QTable) -> Columns:
+    rules = {title: rows[f"{rule}_flux"] for rule, title in rows.meta["rules"].items()}
+    return {"T_sys": rows["system_temperature"], "SEFD": rows["sefd"], **rules}

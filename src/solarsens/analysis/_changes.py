@@ -1,0 +1,159 @@
+"""The changes that a station's owner could make."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._kinds import ANTENNA_GAIN, FREQUENCY, LOSS
+from solarsens._parameters import Parameter, find_parameter
+from solarsens._validation import Kind
+from solarsens.chain import Amplifier, Attenuator, Cable, Stage
+from solarsens.curve import Curve
+from solarsens.station import Pointing, Station
+from solarsens.telescope import RadioTelescope
+
+_LEAST_AMPLIFYING_GAIN = 2
+_GOOD_NOISE_FACTOR = 10 ** (0.5 / 10)
+_COOLED_TO = 77
+_BETTER_CABLES = ("LMR-400", "LDF4-50A")
+
+
+class Change(NamedTuple):
+    """One thing to do, and the station that results."""
+
+    key: str
+    words: str
+    station: Station
+
+
+def find_preamplifier(station: Station) -> int | None:
+    """Return the place in the chain of the first stage that amplifies."""
+    hz = station._channels()
+    for place, stage in enumerate(station.telescope.chain):
+        if np.max(stage._transfer(hz, None).gain) > _LEAST_AMPLIFYING_GAIN:
+            return place
+    return None
+
+
+def with_chain(station: Station, chain: Sequence[Stage]) -> Station:
+    return _with_scope(station, station.telescope.clone(chain=chain))
+
+
+def with_preamplifier(station: Station, amplifier: Stage) -> tuple[Station, int]:
+    """Put an amplifier ahead of all cables, but behind filters at the antenna."""
+    chain = list(station.telescope.chain)
+    place = next((i for i, stage in enumerate(chain) if _is_line(stage)), len(chain))
+    return with_chain(station, [*chain[:place], amplifier, *chain[place:]]), place
+
+
+def without_stage(station: Station, place: int) -> Station:
+    return with_chain(station, [s for i, s in enumerate(station.telescope.chain) if i != place])
+
+
+def with_noise(station: Station, place: int, factor: Floats) -> Station:
+    """Give a stage another noise factor."""
+    parameter = find_parameter(station.telescope, f"chain.{place}.noise_figure")
+    return _replaced(station, parameter, _as_field(LOSS, factor, station._channels()))
+
+
+def changes(station: Station, amplifier: Stage, gain_db: float | None) -> Iterator[Change]:
+    """Yield what could be done; `gain_db` is a better gain for the preamplifier, if any."""
+    place = find_preamplifier(station)
+    if place is None:
+        candidates = {"add_preamplifier": amplifier}
+        if gain_db is not None and isinstance(amplifier, Amplifier):
+            candidates["add_with_better_gain"] = amplifier.clone(gain=f"{gain_db} dB")
+        for key, candidate in candidates.items():
+            words = f"add a preamplifier at the antenna ({candidate._assumptions()[0]})"
+            yield Change(key, words, with_preamplifier(station, candidate)[0])
+    else:
+        yield from _amplifier_changes(station, place, gain_db)
+    for position, stage in enumerate(station.telescope.chain):
+        if isinstance(stage, Cable) and np.all(stage._si["length"] > 0):
+            yield from _cable_changes(station, position, stage)
+    yield _larger_antenna(station)
+    if station.pointing.mode == "fixed" and station.site is not None:
+        tracking = Pointing(horizon=station.pointing.horizon)
+        yield Change("track", "track the Sun", station.clone(pointing=tracking))
+
+
+def _amplifier_changes(station: Station, place: int, gain_db: float | None) -> Iterator[Change]:
+    scope = station.telescope
+    chain, label = scope.chain, scope._labels[place]
+    yield Change("remove_preamplifier", f"remove {label}", without_stage(station, place))
+    if lines := [i for i in range(place) if _is_line(chain[i])]:
+        ahead = [i for i in range(place + 1) if i not in lines]
+        moved = [chain[i] for i in (*ahead, *lines, *range(place + 1, len(chain)))]
+        words = (
+            f"move {label} to the mast, ahead of {', '.join(scope._labels[i] for i in lines)}"
+        )
+        yield Change("move_to_mast", words, with_chain(station, moved))
+    if gain_db is not None and isinstance(chain[place], Amplifier):
+        gain = find_parameter(scope, f"chain.{place}.gain")
+        words = f"give {label} a gain of {gain_db:g} dB"
+        yield Change("change_gain", words, _replaced(station, gain, f"{gain_db} dB"))
+    if "noise_figure" not in chain[place]._fields:
+        return
+    kelvin = chain[place]._transfer(station._channels(), None).temperature
+    factor = eq.noise_factor_from_temperature(kelvin)
+    if np.any(factor > _GOOD_NOISE_FACTOR * 1.001):
+        quieter = with_noise(station, place, np.minimum(factor, _GOOD_NOISE_FACTOR))
+        yield Change("lower_noise_figure", f"lower {label}'s noise figure to 0.5 dB", quieter)
+    cold = eq.noise_factor_from_temperature(kelvin * _COOLED_TO / eq.REFERENCE_TEMPERATURE)
+    words = f"cool {label} from 290 to {_COOLED_TO} K, its noise falling in step"
+    yield Change("cool", words, with_noise(station, place, cold))
+
+
+def _cable_changes(station: Station, place: int, cable: Cable) -> Iterator[Change]:
+    scope, hz = station.telescope, station._channels()
+    label = scope._labels[place]
+    for kind in _BETTER_CABLES:
+        better = cable.clone(kind=kind, impedance=None, velocity_factor=None)
+        if np.mean(better._db_per_metre(hz)) < 0.8 * np.mean(cable._db_per_metre(hz)):
+            chain = [*scope.chain[:place], better, *scope.chain[place + 1 :]]
+            yield Change("better_cable", f"use {kind} for {label}", with_chain(station, chain))
+            break
+    shorter = _replaced(
+        station, find_parameter(scope, f"chain.{place}.length"), cable.length / 2
+    )
+    words = f"shorten {label} to {shorter.telescope.chain[place]._said('length')}"
+    yield Change("shorter_cable", words, shorter)
+
+
+def _larger_antenna(station: Station) -> Change:
+    antenna, hz = station.telescope.antenna, station._channels()
+    factor = eq.ratio_from_db(3)
+    if antenna.diameter is None:
+        name, value = "gain", _as_field(ANTENNA_GAIN, antenna._gain(hz) * factor, hz)
+    else:
+        name, value = "diameter", antenna.diameter * np.sqrt(factor)
+    station = _replaced(station, find_parameter(station.telescope, f"antenna.{name}"), value)
+    if antenna.beamwidth is not None:
+        width = find_parameter(station.telescope, "antenna.beamwidth")
+        narrower = antenna._at("beamwidth", hz) / np.sqrt(factor)
+        station = _replaced(station, width, _as_field(width.kind, narrower, hz))
+    return Change("more_antenna_gain", "use an antenna with 3 dB more gain", station)
+
+
+def _is_line(stage: Stage) -> bool:
+    return isinstance(stage, Cable | Attenuator)
+
+
+def _as_field(kind: Kind, si: Floats, hz: Floats) -> Any:
+    """Return values by channel as a constant or a Curve, which a station file can hold."""
+    if np.ptp(si) == 0:
+        return kind.from_si(np.ravel(si)[0])
+    distinct, first = np.unique(hz, return_index=True)
+    return Curve(FREQUENCY.from_si(distinct), kind.from_si(si[first]), extrapolate=True)
+
+
+def _replaced(station: Station, parameter: Parameter, value: Any) -> Station:
+    return _with_scope(station, parameter.replaced(station.telescope, value))
+
+
+def _with_scope(station: Station, scope: RadioTelescope) -> Station:
+    # The tolerances may name parts that are gone.
+    return station.clone(telescope=scope, tolerances=None)

@@ -1,0 +1,79 @@
+"""How much gain a preamplifier should have."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens.analysis._overload import MOST_SIGNALS, headroom, intermodulation
+from solarsens.chain._cascade import noise_terms
+from solarsens.station import Station
+
+#: The stages behind an amplifier count as hidden when they add no more than this share.
+HIDDEN = 0.1
+
+
+class GainWindow(NamedTuple):
+    """Gains in dB. One that varies across the band is given by its median."""
+
+    present: float
+    least: float
+    most: float
+    limited_by: str
+    clean: float  # up to which third-order products stay under the noise
+
+    def better_gain(self) -> float | None:
+        """Return a gain inside the window, if the present one is outside."""
+        highest = math.floor(min(self.most, 1000) - 1)
+        wanted = min(math.ceil(min(max(self.least, 3), 60)), highest)
+        is_better = self.present > self.most or self.present < min(self.least, wanted)
+        return wanted if is_better and wanted > 0 else None
+
+    def words(self, has_signals: bool) -> str:
+        hidden = f"the stages behind the amplifier add under {100 * HIDDEN:g} % to the noise"
+        start = f"From {self.least:.1f} dB of gain" if self.least > 0 else "With any gain"
+        text = f"{start}, {hidden}. "
+        if math.isinf(self.most):
+            return text + "No upper limit is known, as no part states op1db or max_input."
+        cause = (
+            "the stated signals overload" if has_signals else "these channels' noise overloads"
+        )
+        text += (
+            f"The upper limit is {self.most:.1f} dB, where {cause} {spoken(self.limited_by)}."
+        )
+        if not has_signals:
+            text += " Local transmitters will lower it; none is stated."
+        if self.clean < self.most:
+            text += f" Above {self.clean:.1f} dB, third-order products rise over the noise."
+        if self.most < self.least:
+            text += " No gain does both: filter the strong signals out ahead of the amplifier."
+        return text
+
+
+def spoken(label: str) -> str:
+    return "the receiver" if label == "receiver" else label
+
+
+def gain_window(station: Station, place: int) -> GainWindow:
+    """Scale the gain of the stage at a place in the chain, and all that follows it."""
+    scope, hz = station.telescope, station._channels()
+    present = float(np.median(eq.db_from_ratio(scope.chain[place]._transfer(hz, None).gain)))
+    terms = list(noise_terms(scope._transfers(hz)))
+    ahead, behind = (
+        scope._antenna_temperature(hz) + sum(terms[: place + 1]),
+        sum(terms[place + 1 :]),
+    )
+    shortfall = np.max(np.nan_to_num(eq.quotient(behind, HIDDEN * ahead), posinf=1e10))
+    stages = headroom(station)[place:]
+    tightest = stages[stages["headroom"].argmin()]
+    products = intermodulation(station) if len(station.signals) <= MOST_SIGNALS else []
+    # Referred to the antenna, a third-order product grows as the square of the gain.
+    clean = -products[0]["over_noise"].value / 2 if len(products) else math.inf
+    return GainWindow(
+        present,
+        present + float(eq.db_from_ratio(shortfall)),
+        present + float(tightest["headroom"].value),
+        str(tightest["name"]),
+        present + float(clean),
+    )

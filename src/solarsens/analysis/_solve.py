@@ -1,0 +1,160 @@
+"""The value that a parameter needs for a target flux."""
+
+import warnings
+from dataclasses import dataclass
+
+import astropy.units as u
+import numpy as np
+
+from solarsens._equations import Floats
+from solarsens._fields import Physical
+from solarsens._kinds import FLUX
+from solarsens._messages import megahertz, rounded
+from solarsens._parameters import Parameter, find_parameter
+from solarsens._validation import Value, require_at_most
+from solarsens.analysis._designs import Question, ask
+from solarsens.detection import Detection
+from solarsens.exceptions import SolarSensError, SolarSensWarning
+from solarsens.polarization import Polarization
+from solarsens.station import Station
+from solarsens.telescope import RadioTelescope
+
+MOST_FREQUENCIES = 50_000
+_TRIALS = 201
+_HALVINGS = 50
+_WIDEST_DB = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """What `solve` found. Printing it gives the answer in words.
+
+    Attributes
+    ----------
+    value : Quantity
+        The value at each frequency. It is NaN where none gives just the target.
+    reachable : bool or array of bool
+        Whether some value reaches the target, or does better.
+    statements : tuple of str
+        The answer for each frequency.
+    """
+
+    value: u.Quantity
+    reachable: Floats
+    statements: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return "\n".join(self.statements)
+
+
+def solve(
+    scope: RadioTelescope | Station,
+    frequency: Value,
+    parameter: str,
+    target: Value,
+    *,
+    detection: Detection | None = None,
+    polarization: Polarization | str | None = None,
+) -> Solution:
+    """Find the value that a parameter needs for a target flux: the inverse of `sweep`.
+
+    Decibels are searched up to ±100, other values over a million times the present
+    one either way. Of several answers, the one nearest the present value is given.
+
+    Parameters
+    ----------
+    scope : RadioTelescope or Station
+        The design to start from.
+    frequency : Quantity or None
+        One frequency or an array; None for a station's channels.
+    parameter : str
+        A dotted path, such as ``"antenna.gain"``.
+    target : Quantity
+        The smallest burst wanted.
+    detection : Threshold or Radiometer, optional
+        The rule; by default the telescope's.
+    polarization : Polarization or str, optional
+        The source's; unpolarized by default.
+
+    Examples
+    --------
+    >>> from solarsens.analysis import solve
+    >>> from solarsens.io import read_station
+    >>> station = read_station("paper-preamp")
+    >>> solve(station, "245 MHz", "antenna.gain", "1000 sfu")
+    At 245 MHz, 1000 sfu takes antenna.gain = 10.02 dBi or more.
+    >>> solve(station, "245 MHz", "chain.lna.noise_figure", "1000 sfu")
+    At 245 MHz, no chain.lna.noise_figure reaches 1000 sfu. The best is 1824 sfu, at 0 dB.
+    """
+    question = ask(scope, frequency, detection, polarization)
+    require_at_most(question.hz.size, MOST_FREQUENCIES, "frequencies")
+    varied = find_parameter(question.scope, parameter)
+    kind = FLUX.within(0, above_low=True)
+    wanted = FLUX.si(Physical("", kind, scalar=True).check(target, "target"), "target")
+    present = varied.numbers(question.scope, question.hz)
+    present = 1.0 if present is None else float(np.median(present))
+
+    def flux(numbers: Floats) -> Floats:
+        numbers = np.round(numbers) if varied.kind.whole else numbers
+        design = varied.replaced(question.scope, varied.value(numbers))
+        return question.min_flux(design) + np.zeros(np.broadcast(numbers, question.hz).shape)
+
+    # The far ends of the search are outside most models' ranges.
+    with warnings.catch_warnings(action="ignore", category=SolarSensWarning):
+        trials, fluxes = _scan(question, varied, present, flux)
+        enough = fluxes <= wanted
+        changes = enough[1:] != enough[:-1]
+        distance = np.where(changes, question.leading(np.abs(trials[1:] - present)), np.inf)
+        left = distance.argmin(axis=0)
+        falls = ~np.take_along_axis(enough, left[np.newaxis], axis=0)[0]
+        good, bad = trials[left + falls], trials[left + ~falls]
+        for _ in range(_HALVINGS):
+            middle = (good + bad) / 2
+            is_good = flux(middle) <= wanted
+            good, bad = np.where(is_good, middle, good), np.where(is_good, bad, middle)
+    crossed, reachable = changes.any(axis=0), enough.any(axis=0)
+    good = np.ceil(good - 0.5) if varied.kind.whole else good
+    flux(np.where(crossed, good, present))  # for the warnings that hold at the answer
+
+    def statement(index: tuple[int, ...]) -> str:
+        place, aim = f"At {megahertz(question.hz[index])}", f"{wanted * 1e22:.6g} sfu"
+        if crossed[index]:
+            side = "more" if falls[index] else "less"
+            return (
+                f"{place}, {aim} takes {varied.path} = {_said(varied, good[index])} or {side}."
+            )
+        if reachable[index]:
+            return f"{place}, any {varied.path} reaches {aim}."
+        column = fluxes[(slice(None), *index)]
+        best = f"{rounded(column.min() * 1e22, 4)} sfu"
+        if np.all(column == column[0]):
+            return f"{place}, {varied.path} does not change the smallest burst of {best}."
+        where = _said(varied, trials[column.argmin()])
+        return f"{place}, no {varied.path} reaches {aim}. The best is {best}, at {where}."
+
+    value = varied.value(np.where(crossed, good, np.nan))
+    return Solution(value, reachable, tuple(map(statement, np.ndindex(question.hz.shape))))
+
+
+def _scan(
+    question: Question, varied: Parameter, present: float, flux: Floats
+) -> tuple[Floats, Floats]:
+    """Return trial values across the parameter's range, and the flux at each."""
+    kind = varied.kind
+    if kind.decibels:
+        trials = np.linspace(max(kind.low, -_WIDEST_DB), min(kind.high, _WIDEST_DB), _TRIALS)
+    else:
+        trials = (abs(present) or 1) * np.geomspace(1e-6, 1e6, _TRIALS)
+        ends = [] if kind.above_low else [kind.low]
+        trials = np.unique(np.clip([*ends, *trials], kind.low, kind.high))
+    while True:
+        try:
+            return trials, flux(question.leading(trials))
+        except SolarSensError:  # such as a cable too long to compute
+            if trials[-1] <= present or len(trials) < 12:
+                raise
+            trials = trials[:-5]
+
+
+def _said(varied: Parameter, number: float) -> str:
+    return f"{float(f'{number:.4g}'):g} {varied.kind.spell()}".strip()

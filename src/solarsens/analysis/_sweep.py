@@ -1,0 +1,99 @@
+"""Trying many values of one or two parameters."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from astropy.table import QTable
+
+from solarsens._kinds import FLUX, FREQUENCY, TEMPERATURE
+from solarsens._parameters import find_parameter
+from solarsens._tables import aligned, make_table
+from solarsens._validation import Value, require_at_most
+from solarsens.analysis._designs import ask
+from solarsens.detection import Detection
+from solarsens.exceptions import SolarSensError
+from solarsens.polarization import Polarization
+from solarsens.station import Station, as_station
+from solarsens.telescope import RadioTelescope
+
+MOST_ROWS = 10_000_000
+
+
+def sweep(
+    scope: RadioTelescope | Station,
+    frequency: Value,
+    parameters: Mapping[str, Value],
+    *,
+    detection: Detection | None = None,
+    polarization: Polarization | str | None = None,
+) -> QTable:
+    """Tabulate the sensitivity for every combination of some parameters' values.
+
+    Parameters
+    ----------
+    scope : RadioTelescope or Station
+        The design to start from.
+    frequency : Quantity or None
+        One frequency or an array; None for a station's channels.
+    parameters : mapping of str to Quantity
+        One or two dotted paths, such as ``"chain.lna.gain"``, each with its values.
+        A value stands for all frequencies, in place of a curve too.
+    detection : Threshold or Radiometer, optional
+        The rule; by default the telescope's.
+    polarization : Polarization or str, optional
+        The source's; unpolarized by default.
+
+    Returns
+    -------
+    QTable
+        A row for each combination and frequency, 10 million at most: a column
+        for each path, ``frequency``, ``system_temperature``, ``sefd`` and ``min_flux``.
+        ``column.reshape(table.meta["shape"])`` gives a column as a grid.
+
+    Examples
+    --------
+    >>> from solarsens.analysis import sweep
+    >>> from solarsens.io import read_station
+    >>> gains = {"chain.lna.gain": ["10 dB", "20 dB", "30 dB"]}
+    >>> sweep(read_station("paper-preamp"), "245 MHz", gains)["min_flux"].round()
+    <Quantity [3223., 2521., 2451.] sfu>
+    """
+    question = ask(scope, frequency, detection, polarization)
+    if not isinstance(parameters, Mapping) or len(parameters) not in (1, 2):
+        raise SolarSensError(
+            "parameters must map one or two paths to their values, as in "
+            '{"antenna.gain": ["6 dBi", "9 dBi"]}.'
+        )
+    found = [find_parameter(question.scope, path) for path in parameters]
+    if len({parameter.setting(question.scope) for parameter in found}) < len(found):
+        raise SolarSensError(f"{' and '.join(parameters)} set the same thing.")
+    axes = [
+        np.ravel(parameter.kind.numbers(values, parameter.path))
+        for parameter, values in zip(found, parameters.values(), strict=True)
+    ]
+    shape = [*map(len, axes), *question.hz.shape]
+    require_at_most(math.prod(shape), MOST_ROWS, "values by frequencies")
+    design, hz, columns = question.scope, question.hz, {}
+    for parameter, axis in zip(
+        found, np.meshgrid(*axes, indexing="ij", sparse=True), strict=True
+    ):
+        values = parameter.value(question.leading(axis))
+        design = parameter.replaced(design, values)
+        columns[parameter.path] = (values, parameter.path)
+    kelvin = design._system_temperature(hz)
+    sefd = design._flux_of(kelvin, hz, question.source)
+    title = f"Smallest burst, {design.detection._title()}"
+    columns |= {
+        "frequency": (FREQUENCY.from_si(hz), "Frequency"),
+        "system_temperature": (TEMPERATURE.from_si(kelvin), "System temperature"),
+        "sefd": (FLUX.from_si(sefd), "SEFD"),
+        "min_flux": (FLUX.from_si(design._sefds_needed(hz) * sefd), title),
+    }
+    return make_table(
+        {name: (grid.ravel(), words) for name, (grid, words) in aligned(columns).items()},
+        station=as_station(scope).name,
+        parameters=[parameter.path for parameter in found],
+        shape=shape,
+        assumptions=question._replace(scope=design).assumptions(),
+    )

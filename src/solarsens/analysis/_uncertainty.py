@@ -1,0 +1,230 @@
+"""Tolerances, carried to the smallest burst by Monte Carlo."""
+
+import zlib
+from collections.abc import Mapping
+from numbers import Integral
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+from astropy.uncertainty import Distribution
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import Physical
+from solarsens._kinds import COUNT, FLUX, FREQUENCY
+from solarsens._messages import shown
+from solarsens._parameters import Parameter, Tolerances, find_parameter
+from solarsens._tables import make_table
+from solarsens._validation import Value, require_at_most
+from solarsens.analysis._designs import Question, ask
+from solarsens.detection import Detection
+from solarsens.exceptions import SolarSensError
+from solarsens.polarization import Polarization
+from solarsens.station import Station, as_station
+from solarsens.telescope import RadioTelescope
+
+MOST_CELLS = 100_000_000
+MOST_SAMPLES = 10_000_000
+_CELLS_AT_ONCE = 100_000
+_SAMPLES = Physical("", COUNT.within(2, MOST_SAMPLES, example="1000"), scalar=True)
+
+
+def uncertainty(
+    scope: RadioTelescope | Station,
+    frequency: Value = None,
+    tolerances: Mapping[str, Value] | None = None,
+    *,
+    samples: int = 2000,
+    seed: int | None = 0,
+    detection: Detection | None = None,
+    polarization: Polarization | str | None = None,
+) -> Distribution:
+    """Return the distribution of the smallest detectable burst, given tolerances.
+
+    Each parameter is drawn on its own from a normal distribution, cut off where
+    it would be unphysical. One draw shifts a whole curve.
+
+    Parameters
+    ----------
+    scope : RadioTelescope or Station
+        The design.
+    frequency : Quantity, optional
+        By default, a station's channels.
+    tolerances : mapping of str to Quantity, optional
+        One standard deviation for each dotted path; by default a station's. A
+        length, temperature or the like may also have one in percent.
+    samples : int, optional
+        How many draws. Draws by frequencies may not pass 100 million.
+    seed : int or None, optional
+        The same seed gives the same draws; None gives new ones.
+    detection : Threshold or Radiometer, optional
+        The rule; by default the telescope's.
+    polarization : Polarization or str, optional
+        The source's; unpolarized by default.
+
+    Returns
+    -------
+    astropy.uncertainty.Distribution
+        In sfu, with the shape of the frequencies.
+
+    Examples
+    --------
+    >>> from solarsens.analysis import uncertainty
+    >>> from solarsens.io import read_station
+    >>> flux = uncertainty(read_station("paper-preamp"), "245 MHz", {"antenna.gain": "1 dB"})
+    >>> flux.pdf_percentiles([16, 50, 84]).round(-2)
+    <Quantity [2000., 2500., 3200.] sfu>
+    """
+    question = ask(scope, frequency, detection, polarization)
+    shifts = _draws(question, _tolerances(scope, question, tolerances), samples, seed)
+    return Distribution(FLUX.attach_unit(_simulate(question, shifts)))
+
+
+def uncertainty_budget(
+    scope: RadioTelescope | Station,
+    frequency: Value = None,
+    tolerances: Mapping[str, Value] | None = None,
+    *,
+    samples: int = 2000,
+    seed: int | None = 0,
+    detection: Detection | None = None,
+    polarization: Polarization | str | None = None,
+) -> QTable:
+    """Rank tolerances by the spread that each alone gives the smallest burst.
+
+    Parameters
+    ----------
+    scope, frequency, tolerances, samples, seed, detection, polarization
+        As for `uncertainty`.
+
+    Returns
+    -------
+    QTable
+        A row for each ``parameter``, the weightiest first: its ``tolerance`` as text,
+        ``frequency``, the ``spread`` (a standard deviation in dB) and its ``share``
+        of the variance. For an array of frequencies each cell holds an array.
+
+    Examples
+    --------
+    >>> from solarsens.analysis import uncertainty_budget
+    >>> from solarsens.io import read_station
+    >>> tolerances = {"chain.lna.gain": "2 dB", "antenna.gain": "1 dB"}
+    >>> table = uncertainty_budget(read_station("paper-preamp"), "245 MHz", tolerances)
+    >>> print(table["parameter"][0], table["spread"][0].round(1))
+    antenna.gain 1.0 dB
+    """
+    question = ask(scope, frequency, detection, polarization)
+    checked = _tolerances(scope, question, tolerances)
+    with np.errstate(invalid="ignore"):  # an infinite flux has no spread
+        spread = np.array(
+            [
+                eq.db_from_ratio(_simulate(question, {parameter: shift})).std(axis=-1)
+                for parameter, shift in _draws(question, checked, samples, seed).items()
+            ]
+        )
+    variance = spread**2
+    order = np.argsort(-variance.reshape(len(spread), -1).mean(axis=1), kind="stable")
+    share = np.nan_to_num(eq.quotient(variance, variance.sum(axis=0)))
+    return make_table(
+        {
+            "parameter": (np.array(list(checked))[order], "Parameter"),
+            "tolerance": (
+                np.array([f"{x:g}".strip() for x in checked.values()])[order],
+                "Tolerance",
+            ),
+            "frequency": (FREQUENCY.from_si(np.array([question.hz] * len(order))), "Frequency"),
+            "spread": (spread[order] * u.dB, "Standard deviation of the smallest burst"),
+            "share": (100 * share[order] * u.percent, "Share of the variance"),
+        },
+        station=as_station(scope).name,
+        assumptions=[*question.assumptions(), said_tolerances(checked)],
+    )
+
+
+def band_table(station: Station, band: Distribution) -> QTable:
+    """Return a station's sensitivity, with three percentiles of its smallest burst."""
+    table = station.telescope.sensitivity(station.frequencies)
+    for percent in (16, 50, 84):
+        table[f"min_flux_{percent}"] = band.pdf_percentiles(percent)
+        table[f"min_flux_{percent}"].info.description = f"Smallest burst, percentile {percent}"
+    table.meta["station"] = station.name
+    table.meta["assumptions"].append(said_tolerances(station.tolerances or {}))
+    return table
+
+
+def said_tolerances(tolerances: Mapping[str, u.Quantity]) -> str:
+    listed = ", ".join(f"{path} {size:g}".strip() for path, size in tolerances.items())
+    return f"Tolerances, each one standard deviation and independent: {listed}."
+
+
+def typical_tolerances(scope: RadioTelescope) -> Tolerances:
+    """Return a guess, for a report on a station that states none."""
+    antenna = (
+        "antenna.gain" if scope.antenna.diameter is None else "antenna.aperture_efficiency"
+    )
+    guesses: dict[str, Value] = {antenna: "1 dB" if scope.antenna.diameter is None else 0.1}
+    sizes = {"gain": "1 dB", "noise_figure": "0.3 dB", "loss": "0.2 dB", "length": "10 %"}
+    for label, stage in zip(scope._labels, scope.chain, strict=False):
+        given = (name for name in sizes if name in stage._given)
+        guesses |= {f"chain.{label}.{name}": sizes[name] for name in given}
+    if scope.receiver.noise_figure is not None:
+        guesses["receiver.noise_figure"] = "1 dB"
+    return Tolerances(scope, guesses)
+
+
+def _tolerances(
+    scope: RadioTelescope | Station, question: Question, given: Mapping[str, Value] | None
+) -> Tolerances:
+    given = as_station(scope).tolerances if given is None else given
+    checked = Tolerances(question.scope, {} if given is None else given)
+    if not checked:
+        raise SolarSensError(
+            "There are no tolerances. In the station file, add a table [tolerances] with "
+            'lines such as antenna.gain = "1 dB"; in Python, pass tolerances.'
+        )
+    return checked
+
+
+def _draws(
+    question: Question, tolerances: Tolerances, samples: int, seed: int | None
+) -> dict[Parameter, Floats]:
+    """Draw each parameter's shift from its present value, in its kind's unit."""
+    from scipy.special import ndtr, ndtri
+
+    count = _SAMPLES.check(samples, "samples")
+    require_at_most(
+        count * max(question.hz.size, len(tolerances)), MOST_CELLS, "draws by frequencies"
+    )
+    if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
+        raise SolarSensError(f"seed = {shown(seed)} is not a whole number such as 0.")
+    shifts = {}
+    for path, tolerance in tolerances.items():
+        parameter = find_parameter(question.scope, path)
+        present, sigma = parameter.numbers(question.scope, question.hz), tolerance.value
+        if tolerance.unit == u.percent:
+            sigma = sigma / 100 * np.mean(np.abs(present))
+        room = parameter.kind.low - np.min(present), parameter.kind.high - np.max(present)
+        # A stream for each path, so that adding a tolerance leaves the others' draws.
+        stream = zlib.crc32(path.encode(errors="replace"))
+        rng = np.random.default_rng(None if seed is None else [seed, stream])
+        # One draw from each of `count` equally likely slices steadies the percentiles.
+        slices = (rng.permutation(count) + rng.random(count)) / count
+        quantiles = np.interp(slices, [0, 1], ndtr(eq.quotient(room, sigma or 1)))
+        shifts[parameter] = np.clip(sigma * ndtri(quantiles), *room)
+    return shifts
+
+
+def _simulate(question: Question, shifts: dict[Parameter, Floats]) -> Floats:
+    """Return the smallest burst in sfu, with the draws along the last axis."""
+    present = {p: p.numbers(question.scope, question.hz) for p in shifts}
+    count = len(next(iter(shifts.values())))
+    fluxes = np.empty((*question.hz.shape, count))
+    size = max(_CELLS_AT_ONCE // question.hz.size, 1)
+    for start in range(0, count, size):
+        design, draws = question.scope, slice(start, start + size)
+        for parameter, shift in shifts.items():
+            drawn = present[parameter] + question.leading(shift[draws])
+            design = parameter.replaced(design, parameter.value(drawn))
+        np.moveaxis(fluxes, -1, 0)[draws] = FLUX.from_si(question.min_flux(design)).value
+    return fluxes

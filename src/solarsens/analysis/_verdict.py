@@ -1,0 +1,99 @@
+"""To preamplify or not, in words, by frequency range."""
+
+from itertools import groupby
+
+import numpy as np
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._messages import megahertz, rounded
+from solarsens._reception import antenna_terms
+from solarsens.analysis._changes import with_noise, without_stage
+from solarsens.chain._cascade import noise_terms
+from solarsens.station import Station
+
+WORTHWHILE, DECISIVE = 1.1, 1.5
+_MOST_RANGES = 3
+_SOURCES = {
+    "sky": "the sky",
+    "galactic": "the Galaxy",
+    "cmb": "the cosmic background",
+    "man_made": "man-made noise",
+    "ground": "the ground",
+    "atmosphere": "the atmosphere",
+    "antenna_loss": "the antenna's loss",
+    "quiet_sun": "the quiet Sun",
+}
+
+
+def min_flux(station: Station) -> Floats:
+    """Return the smallest burst on the axis in each channel, in sfu."""
+    return station.telescope.min_detectable_flux(station.frequencies).value
+
+
+def said_gain(factors: Floats) -> str:
+    """Write an improvement, or the span of several."""
+    ends = np.min(factors), np.max(factors)
+    if ends[1] >= WORTHWHILE or ends[0] < 0.9:
+        return "a factor " + " to ".join(dict.fromkeys(rounded(end) for end in ends))
+    percent = (f"{100 * (end - 1):.1f}".replace("-0.0", "0.0") for end in ends)
+    return " to ".join(dict.fromkeys(percent)) + " %"
+
+
+def verdicts(amplified: Station, place: int, *, is_built: bool) -> list[str]:
+    """Judge the amplifier at a place in the chain, which the owner has or might add."""
+    hz, label = amplified._channels(), amplified.telescope._labels[place]
+    plain, flux = min_flux(without_stage(amplified, place)), min_flux(amplified)
+    factor = eq.quotient(plain, flux)
+    can_improve = "noise_figure" in amplified.telescope.chain[place]._fields
+    ideal = eq.quotient(
+        flux, min_flux(with_noise(amplified, place, 1.0)) if can_improve else flux
+    )
+    grades = np.digitize(factor, [1, WORTHWHILE, DECISIVE])
+    openings = (
+        [f"{label} does harm", f"{label} is of little use", f"{label} helps", f"keep {label}"]
+        if is_built
+        else [
+            "do not preamplify",
+            "a preamplifier does not pay",
+            "a preamplifier helps",
+            "preamplify",
+        ]
+    )
+    subject = (
+        "It" if is_built else f"One with {amplified.telescope.chain[place]._assumptions()[0]}"
+    )
+    sources, order = _noise_shares(amplified), np.argsort(hz)
+    cases = 2 * grades + (ideal >= WORTHWHILE)
+    lines = []
+    for case in dict.fromkeys(cases[order]):
+        here = cases == case
+        text = f"{_ranges(hz[order], here[order])}: {openings[case // 2]}. "
+        text += f"{subject} gains {said_gain(factor[here])}"
+        if here.sum() == 1:
+            text += f", from {rounded(plain[here][0], 4)} to {rounded(flux[here][0], 4)} sfu"
+        largest = max(sources, key=lambda name: sources[name][here].mean())
+        share = f"{sources[largest][here].mean():.0%} of the noise".replace("%", " %")
+        text += f". With it, {largest} makes {share}"
+        if can_improve:
+            ending = "; " if case % 2 else ", and a better amplifier will not help: "
+            text += f"{ending}a noiseless one would gain {said_gain(ideal[here])} more"
+        lines.append(f"{text}.")
+    return lines
+
+
+def _noise_shares(station: Station) -> dict[str, Floats]:
+    scope, hz = station.telescope, station._channels()
+    terms = {_SOURCES.get(name, name): k for name, k in antenna_terms(scope, hz).items()}
+    labels = [*scope._labels[:-1], "the receiver"]
+    terms |= dict(zip(labels, noise_terms(scope._transfers(hz)), strict=True))
+    total = scope._system_temperature(hz) + np.zeros(hz.shape)
+    return {name: np.nan_to_num(eq.quotient(kelvin, total)) for name, kelvin in terms.items()}
+
+
+def _ranges(hz: Floats, chosen: Floats) -> str:
+    runs = groupby(zip(hz.round(-4), chosen, strict=True), key=lambda pair: pair[1])
+    spans = [megahertz([f for f, _ in run]) for is_chosen, run in runs if is_chosen]
+    if len(spans) > _MOST_RANGES:
+        return f"{len(spans)} parts of {megahertz(np.round(hz[chosen], -4))}"
+    return " and ".join(spans)

@@ -1,0 +1,196 @@
+"""The commands that say what to change."""
+
+import datetime
+from functools import partial
+from typing import Any
+
+import click
+import numpy as np
+
+from solarsens import analysis, plotting
+from solarsens._parameters import find_parameter
+from solarsens._summaries import uncertainty_columns
+from solarsens._tables import evenly, reference_row, sample_rows
+from solarsens.analysis._uncertainty import band_table
+from solarsens.chain import Amplifier
+from solarsens.cli import _options, _screen
+from solarsens.cli._options import Files
+from solarsens.report import write_report
+from solarsens.sun import BurstRates
+
+_SHOWN_VALUES = {1: 9, 2: 3}  # of each parameter, by how many there are
+
+
+@click.command()
+@click.argument("name", metavar="STATION")
+@_options.frequency
+@click.option(
+    "--amplifier",
+    nargs=2,
+    metavar="GAIN NOISE_FIGURE",
+    help='The preamplifier to try if the station has none; "20 dB" "1.5 dB" by default.',
+)
+@_options.signal
+@_options.site
+@_options.activity
+@_options.detection
+@_options.files
+def advise(
+    name: str,
+    frequency: tuple[str, ...],
+    amplifier: tuple[str, str] | None,
+    signal: tuple[tuple[str, str], ...],
+    site: tuple[str, str] | None,
+    rates: BurstRates,
+    rule: dict[str, Any],
+    files: Files,
+) -> None:
+    """Say whether to preamplify, and what to change first."""
+    station = _options.load(name, frequency, rule, signal, site)
+    candidate = None
+    if amplifier:
+        candidate = Amplifier(name="preamplifier", gain=amplifier[0], noise_figure=amplifier[1])
+    advice = analysis.advise(station, amplifier=candidate, rates=rates)
+    _screen.show_list(f"Verdict for {station.name}", advice.verdict)
+    _screen.say()
+    _screen.show_table("Changes, the best first", advice._columns())
+    files.finish(advice.table, partial(plotting.plot_advice, advice))
+
+
+@click.command()
+@click.argument("name", metavar="STATION")
+@click.option(
+    "--vary",
+    nargs=3,
+    multiple=True,
+    required=True,
+    metavar="PATH START STOP",
+    help='A parameter and its range, such as chain.lna.gain "0 dB" "40 dB". Once or twice.',
+)
+@click.option(
+    "--steps",
+    type=click.IntRange(2, 100_000),
+    default=41,
+    show_default=True,
+    help="How many values of each to try.",
+)
+@click.option(
+    "--target",
+    metavar="VALUE",
+    help='Also find the value that each needs alone for a flux such as "1000 sfu".',
+)
+@_options.frequency
+@_options.detection
+@_options.files
+def sweep(
+    name: str,
+    vary: tuple[tuple[str, str, str], ...],
+    steps: int,
+    target: str | None,
+    frequency: tuple[str, ...],
+    rule: dict[str, Any],
+    files: Files,
+) -> None:
+    """Show how the smallest burst depends on one or two parameters.
+
+    Without --frequency, the channel nearest 245 MHz is used.
+    """
+    station = _options.load(name, frequency, rule)
+    channels = station.frequencies
+    if not (frequency or station.telescope._shapes):
+        channels = channels[reference_row(channels)]
+    if len({path for path, *_ in vary}) < len(vary):
+        raise click.UsageError("--vary names a parameter twice.")
+    if files.plot and len(vary) > 1 and channels.size > 1:
+        raise click.UsageError("A sweep of two parameters is plotted at one frequency only.")
+    values = {}
+    for path, *ends in vary:
+        parameter = find_parameter(station.telescope, path)
+        start, stop = parameter.kind.numbers(ends, path)
+        numbers = np.linspace(start, stop, steps)
+        values[path] = parameter.value(
+            np.unique(numbers.round()) if parameter.kind.whole else numbers
+        )
+    table = analysis.sweep(station, channels, values)
+    answers = [analysis.solve(station, channels, path, target) for path in values if target]
+    few = [evenly(length, _SHOWN_VALUES[len(values)]) for length in map(len, values.values())]
+    grid = np.arange(len(table)).reshape(*map(len, values.values()), -1)
+    rows = table[np.moveaxis(grid[np.ix_(*few, sample_rows(channels.ravel()))], -1, 0).ravel()]
+    _screen.show_table(
+        f"{station.name}: {len(rows)} of {len(table)} rows",
+        {path: rows[path] for path in table.meta["parameters"]}
+        | {"frequency": rows["frequency"], "T_sys": rows["system_temperature"]}
+        | {station.telescope.detection._title(): rows["min_flux"]},
+    )
+    _screen.show_list("For the target", (x for answer in answers for x in answer.statements))
+    files.finish(table, partial(plotting.plot_sweep, table))
+
+
+@click.command()
+@click.argument("name", metavar="STATION")
+@click.option(
+    "--tolerance",
+    nargs=2,
+    multiple=True,
+    metavar="PATH VALUE",
+    help='One standard deviation, such as antenna.gain "1 dB", beside the file\'s. Repeatable.',
+)
+@click.option("--draws", type=int, default=2000, show_default=True, help="How many draws.")
+@click.option("--seed", type=int, default=0, show_default=True, help="The draws' seed.")
+@_options.frequency
+@_options.detection
+@_options.files
+def uncertainty(
+    name: str,
+    tolerance: tuple[tuple[str, str], ...],
+    draws: int,
+    seed: int,
+    frequency: tuple[str, ...],
+    rule: dict[str, Any],
+    files: Files,
+) -> None:
+    """Show the error bars that tolerances give, and which matters most."""
+    station = _options.load(name, frequency, rule)
+    station = station.clone(tolerances=dict(station.tolerances or {}) | dict(tolerance))
+    band = analysis.uncertainty(station, samples=draws, seed=seed)
+    weights = analysis.uncertainty_budget(station, samples=draws, seed=seed)
+    table, row = band_table(station, band), reference_row(station.frequencies)
+    rows = table[sample_rows(station.frequencies)]
+    _screen.show_table(
+        f"{station.name}: smallest burst by the {station.telescope.detection._title()}",
+        {"frequency": rows["frequency"], "as stated": rows["min_flux"]}
+        | {f"{p} %": rows[f"min_flux_{p}"] for p in (16, 50, 84)},
+    )
+    _screen.show_table(
+        f"What matters most, at {station.frequencies[row]:.6g}",
+        uncertainty_columns(weights, row),
+    )
+    files.finish(table, partial(plotting.plot_sensitivity, table, band=band))
+
+
+@click.command()
+@click.argument("names", metavar="STATION...", nargs=-1, required=True)
+@_options.frequency
+@_options.signal
+@_options.site
+@_options.date
+@_options.activity
+@_options.detection
+@_options.output("The page to write.", default="report.html", show_default=True)
+@_options.overwrite
+def report(
+    names: tuple[str, ...],
+    frequency: tuple[str, ...],
+    signal: tuple[tuple[str, str], ...],
+    site: tuple[str, str] | None,
+    date: datetime.datetime,
+    rates: BurstRates,
+    rule: dict[str, Any],
+    output: str,
+    overwrite: bool,
+) -> None:
+    """Write one self-contained web page on one or more stations."""
+    stations = [_options.load(name, frequency, rule, signal, site) for name in names]
+    write_report(stations, output, date=date, rates=rates, overwrite=overwrite)
+    _screen.show_list("Notes", _screen.notes())
+    _screen.say(f"Wrote {output}")

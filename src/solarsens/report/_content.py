@@ -1,0 +1,105 @@
+"""The text, tables and figures of a report."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import astropy.units as u
+
+from solarsens import analysis, observing, plotting
+from solarsens._summaries import (
+    as_text,
+    budget_columns,
+    comparison_columns,
+    quiet_sun_columns,
+    quiet_sun_table,
+    sensitivity_columns,
+    uncertainty_columns,
+    yield_columns,
+)
+from solarsens._tables import reference_row
+from solarsens.analysis._uncertainty import typical_tolerances
+from solarsens.exceptions import SolarSensWarning
+from solarsens.observing._observe import times_of_day
+from solarsens.observing._yield import key_frequencies
+from solarsens.plotting._axes import new_figure
+from solarsens.station import Station
+from solarsens.sun import BurstRates, QuietSun
+
+_FIGURE_SIZE = (5.4, 3.6)
+_DRAWS = 1000
+
+
+def comparison(stations: dict[str, Station], rates: BurstRates) -> dict[str, Any]:
+    # Each station's own section gives the warnings.
+    with warnings.catch_warnings(action="ignore", category=SolarSensWarning):
+        table = analysis.compare(stations, rates=rates)
+        figure = _figure(partial(plotting.plot_sensitivity, table))
+    return {"table": _table(comparison_columns(table)), "figure": figure}
+
+
+def station_section(station: Station, day: str, rates: BurstRates) -> dict[str, Any]:
+    scope, channels = station.telescope, station.frequencies
+    advice = analysis.advise(station, rates=rates)
+    sensitivity, budget = scope.sensitivity(channels), scope.budget(channels)
+    sun, row = quiet_sun_table(station), reference_row(channels)
+    tolerances = station.tolerances or typical_tolerances(scope)
+    band = analysis.uncertainty(station, None, tolerances, samples=_DRAWS)
+    weights = analysis.uncertainty_budget(station, None, tolerances, samples=_DRAWS)
+    said = [
+        x for table in (sensitivity, advice.table, weights) for x in table.meta["assumptions"]
+    ]
+    said += (scope.sun or QuietSun())._assumptions()
+    return {
+        "name": station.name,
+        "verdict": advice.verdict,
+        "blocks": [
+            ("antenna", scope.antenna._assumptions()[0].removeprefix("Antenna: ").rstrip(".")),
+            *scope._link_summaries(),
+        ],
+        "sensitivity": _table(sensitivity_columns(sensitivity)),
+        "sensitivity_figure": _figure(
+            partial(plotting.plot_sensitivity, sensitivity, band=band, quiet_sun=sun)
+        ),
+        "quiet_sun": _table(quiet_sun_columns(sun)) if sun else None,
+        "own_tolerances": bool(station.tolerances),
+        "tolerances": _table(uncertainty_columns(weights, row)),
+        "reference": f"{channels[row]:.4g}",
+        "budget": _table(budget_columns(budget, row)),
+        "budget_figure": _figure(partial(plotting.plot_budget, budget)),
+        "advice": _table(advice._columns()),
+        "sky": _day_and_year(station, day, rates) if station.site else None,
+        "assumptions": list(dict.fromkeys(said)),
+    }
+
+
+def _day_and_year(station: Station, day: str, rates: BurstRates) -> dict[str, Any]:
+    few: u.Quantity = key_frequencies(station)
+    seen = observing.observe(station, times_of_day(station, day))
+    year = observing.through_year(station, few, rates=rates)
+    return {
+        "date": day,
+        "day_figure": _figure(partial(plotting.plot_day, seen)),
+        "year_figure": _figure(partial(plotting.plot_year, year)),
+        "bursts": _table(yield_columns(observing.burst_yield(station, few, rates=rates))),
+    }
+
+
+def _table(columns: Mapping[str, Any]) -> dict[str, Any]:
+    heads, rows = as_text(columns)
+    return {"heads": heads, "rows": rows}
+
+
+def _figure(draw: Callable[..., Any]) -> str:
+    """Return a figure as the address of an image that holds its own data."""
+    from matplotlib import rc_context
+
+    figure, image = new_figure(size=_FIGURE_SIZE), io.BytesIO()
+    draw(ax=figure.axes[0]).set_title("")
+    # A fixed salt and no date make the same report the same file.
+    with rc_context({"svg.hashsalt": "solarsens"}):
+        figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()

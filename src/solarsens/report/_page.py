@@ -1,0 +1,98 @@
+"""Filling the page's template."""
+
+import datetime
+import warnings
+from typing import Any
+
+from solarsens._messages import printable, warn
+from solarsens._offline import as_time, iso
+from solarsens._version import __version__
+from solarsens.analysis._compare import named_stations
+from solarsens.exceptions import SolarSensError, SolarSensWarning
+from solarsens.io._files import PathLike, require_suffix, require_writable, write_text
+from solarsens.observing._yield import as_rates
+from solarsens.report._content import comparison, station_section
+from solarsens.sun import BurstRates
+
+MOST_STATIONS = 20
+
+
+def render_report(stations: Any, *, date: Any = None, rates: BurstRates | None = None) -> str:
+    """Return the report on one or more stations as HTML, with no script or link.
+
+    Parameters
+    ----------
+    stations : Station, or a sequence or mapping of them
+        At most 20. Several are also compared, with the first as the baseline.
+    date : astropy.time.Time or str, optional
+        The day to show for a station with a site; today by default.
+    rates : BurstRates, optional
+        By default those of a solar maximum.
+    """
+    import jinja2
+
+    named, rates = named_stations(stations), as_rates(rates)
+    if not 1 <= len(named) <= MOST_STATIONS:
+        raise SolarSensError(f"A report takes 1 to {MOST_STATIONS} stations, not {len(named)}.")
+    day = iso(as_time(date or datetime.date.today().isoformat(), "date").ravel()[0])[:10]
+    sections = []
+    notes: dict[str, type[SolarSensWarning]] = {}
+    for name, station in named.items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", SolarSensWarning)
+            section = station_section(station.clone(name=name), day, rates)
+        own = {
+            str(w.message): w.category
+            for w in caught
+            if issubclass(w.category, SolarSensWarning)
+        }
+        sections.append(section | {"notes": list(own)})
+        notes |= own
+    for message, category in notes.items():
+        warn(message, category)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("solarsens.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html").render(
+        title=", ".join(named),
+        comparison=comparison(named, rates) if len(named) > 1 else None,
+        stations=sections,
+        version=__version__,
+    )
+
+
+def write_report(
+    stations: Any,
+    path: PathLike,
+    *,
+    date: Any = None,
+    rates: BurstRates | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write the report on one or more stations to a file.
+
+    Parameters
+    ----------
+    stations : Station, or a sequence or mapping of them
+        As for `render_report`.
+    path : str or path-like
+        An ``.html`` file.
+    date, rates : optional
+        As for `render_report`.
+    overwrite : bool, optional
+        Whether to replace an existing file.
+
+    Examples
+    --------
+    >>> from solarsens.io import read_station
+    >>> from solarsens.report import write_report
+    >>> write_report(read_station("paper-preamp"), "report.html")
+    """
+    require_suffix(path, (".html", ".htm"))
+    require_writable(path, overwrite)
+    write_text(path, render_report(stations, date=date, rates=rates), overwrite)
