@@ -1,5 +1,7 @@
 """What a solar radio telescope can detect, and what its owner should change."""
 
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from solarsens._version import __version__
 from solarsens.antenna import Antenna
 from solarsens.chain import (
@@ -24,6 +26,9 @@ from solarsens.polarization import Polarization
 from solarsens.station import Pointing, Signal, Site, Station
 from solarsens.telescope import RadioTelescope
 
+if _TYPE_CHECKING:
+    from solarsens.recordings import Spectrogram
+
 __all__ = [
     "Amplifier",
     "Antenna",
@@ -44,9 +49,21 @@ __all__ = [
     "Site",
     "SolarSensError",
     "SolarSensWarning",
+    "Spectrogram",
     "Stage",
     "Station",
     "Threshold",
     "TwoPort",
     "__version__",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Import the heavier parts on first use."""
+    from importlib import import_module
+
+    if name == "Spectrogram":
+        return import_module("solarsens.recordings").Spectrogram
+    if name in ("analysis", "formulas", "io", "observing", "plotting", "recordings", "report"):
+        return import_module(f"solarsens.{name}")
+    raise AttributeError(f"module 'solarsens' has no attribute {name!r}")

@@ -87,6 +87,10 @@ def rise_from_flux(flux: Floats, sefd: Floats) -> Floats:
     return 1 + quotient(flux, sefd)
 
 
+def sefd_from_rise(flux: Floats, rise: Floats) -> Floats:
+    return quotient(flux, rise - 1)
+
+
 def radiometer_noise(bandwidth: Floats, time: Floats, samples: Floats = 1) -> Floats:
     """Return the rms of the detected power, as a share of that power."""
     return 1 / np.sqrt(bandwidth * time * samples)

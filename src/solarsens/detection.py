@@ -1,15 +1,20 @@
 """Rules that say when a burst counts as detected."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
 from solarsens import _equations as eq
 from solarsens._equations import Floats
-from solarsens._fields import ByFrequency, Physical, Spectral
+from solarsens._fields import ByFrequency, Nested, Physical, Spectral
 from solarsens._kinds import COUNT, LOSS, POSITIVE, RATIO
 from solarsens._part import Part
 from solarsens._validation import Value
+from solarsens.curve import Curve
+from solarsens.exceptions import SolarSensError
+
+if TYPE_CHECKING:
+    from astropy.table import QTable
 
 __all__ = ["Detection", "Radiometer", "Threshold"]
 
@@ -89,6 +94,33 @@ class Radiometer(Detection):
         LOSS.within(0, 1000, above_low=True, example="0.25 dB"),
     ).default(None)
 
+    @classmethod
+    def from_noise(cls, noise: "QTable", **fields: Any) -> Self:
+        """Return the rule with a recording's measured noise and floor.
+
+        Flagged channels take their neighbours' values.
+
+        Parameters
+        ----------
+        noise : QTable
+            From `solarsens.recordings.measure_noise`.
+        **fields
+            Other fields, such as ``samples``.
+        """
+        flags = ("dead", "clipped", "interference")
+        if not {"frequency", "rms", "floor", *flags} <= set(getattr(noise, "colnames", ())):
+            raise SolarSensError("A table as the detection rule must come from measure_noise.")
+        good = noise[~np.any([noise[flag] for flag in flags], axis=0)]
+        if not len(good):
+            raise SolarSensError("Every channel of the measured noise is flagged.")
+        good.sort("frequency")
+        channels = np.unique(noise["frequency"])
+        curves = {
+            name: Curve(channels, np.interp(channels, good["frequency"], good[name]))
+            for name in ("rms", "floor")
+        }
+        return cls(**curves | fields)
+
     def _sefds_needed(self, hz: Floats, sampling: Sampling) -> Floats:
         if self.rms is None:
             thermal = eq.radiometer_noise(
@@ -112,3 +144,11 @@ class Radiometer(Detection):
             f"{self._title()}: a burst counts when it stands out by that much in "
             f"{averaged}, with {noise} and {floor if 'floor' in self._given else 'no drift'}."
         ]
+
+
+class DetectionField(Nested):
+    """A detection rule, which may be given as a table of measured noise."""
+
+    def check(self, value: Any, name: str) -> Any:
+        is_table = hasattr(value, "colnames")
+        return Radiometer.from_noise(value) if is_table else super().check(value, name)

@@ -11,7 +11,7 @@ from solarsens import _equations as eq
 from solarsens import _reception, _telescope_tables
 from solarsens._beam import View
 from solarsens._equations import Floats
-from solarsens._fields import Nested, require
+from solarsens._fields import Nested
 from solarsens._kinds import BANDWIDTH, FLUX, NOISE_DENSITY, POWER, RATIO, TEMPERATURE
 from solarsens._messages import numbered
 from solarsens._part import Part, result, spread
@@ -21,7 +21,7 @@ from solarsens.chain import Receiver, Stage
 from solarsens.chain._cascade import noise_terms, output_gains, transfers
 from solarsens.chain._overload import InputLimits, input_limits
 from solarsens.chain._stage import Link, Transfer
-from solarsens.detection import Detection, Sampling, Threshold
+from solarsens.detection import Detection, DetectionField, Sampling, Threshold
 from solarsens.polarization import Polarization, as_polarization
 from solarsens.sky import Atmosphere, P372Sky, Sky
 from solarsens.sun import QuietSun
@@ -68,9 +68,9 @@ class RadioTelescope(Part):
     sun: QuietSun | None = Nested(
         "The quiet Sun, to count it in the system temperature.", QuietSun
     ).default(None)
-    detection: Detection = Nested("The rule used where no other is given.", Detection).default(
-        Threshold()
-    )
+    detection: Detection = DetectionField(
+        "The rule used where no other is given.", Detection
+    ).default(Threshold())
 
     def antenna_temperature(self, frequency: Value) -> u.Quantity:
         """Return the noise temperature of the antenna with all that it sees.
@@ -393,7 +393,7 @@ class RadioTelescope(Part):
     def _with(self, detection: Detection | None) -> "RadioTelescope":
         if detection is None:
             return self
-        return self.clone(detection=require(detection, Detection, "detection"))
+        return self.clone(detection=detection)
 
     def _source(
         self, frequency: Value, polarization: Polarization | str | None, **others: Floats

@@ -7,7 +7,7 @@ import click
 
 from solarsens._messages import printable
 from solarsens._version import __version__
-from solarsens.cli import _analysis, _observing, _overload, _sensitivity
+from solarsens.cli import _analysis, _calibrate, _inspect, _observing, _overload, _sensitivity
 from solarsens.exceptions import SolarSensError, SolarSensWarning
 
 __all__ = ["main"]
@@ -45,6 +45,9 @@ class _Commands(click.Group):
         _overload.overload,
         _observing.day,
         _observing.yield_,
+        _inspect.inspect,
+        _calibrate.measure,
+        _calibrate.calibrate,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,9 +14,12 @@ from solarsens import io
 from solarsens._kinds import FREQUENCY
 from solarsens.cli import _screen
 from solarsens.detection import Detection, Radiometer, Threshold
+from solarsens.exceptions import SolarSensError
 from solarsens.io import _results
+from solarsens.io._callisto import STEP
 from solarsens.io._files import require_suffix, require_writable
 from solarsens.plotting import _axes
+from solarsens.recordings import measure_noise
 from solarsens.station import Signal, Site, Station
 from solarsens.sun._bursts import YEARS, BurstRates
 
@@ -23,6 +27,9 @@ if TYPE_CHECKING:
     from astropy.table import QTable
 
 Command = Callable[..., None]
+
+# Not hidden files, such as those of macOS, nor our own results.
+_RECORDING = re.compile(r"[^.].*(?<!_sfu)\.fits?(\.gz)?", re.IGNORECASE)
 
 frequency = click.option(
     "--frequency",
@@ -60,6 +67,12 @@ activity = click.option(
     callback=lambda context, option, word: BurstRates(activity=word),
     help="The solar activity for which bursts are counted.",
 )
+step = click.option(
+    "--step",
+    metavar="VALUE",
+    callback=lambda context, option, text: text and STEP.check(text, "--step"),
+    help='The size of one digit; "0.38447 dB" by default.',
+)
 overwrite = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 plot = click.option("--plot", metavar="FILE", help="Write a figure: .png, .svg, .pdf or .jpg.")
 
@@ -94,10 +107,29 @@ def load(
         changes["site"] = Site(latitude=site[0], longitude=site[1])
     if rule:
         kind: type[Detection] = Threshold if "level" in rule else Radiometer
-        own = station.telescope.detection
-        detection = (own if isinstance(own, kind) else kind()).clone(**rule)
-        station = station._with(detection)
+        own, flags = station.telescope.detection, dict(rule)
+        detection = own if isinstance(own, kind) else kind()
+        if recording := flags.pop("noise", None):
+            noise = measure_noise(io.read_callisto(recording))
+            measured = Radiometer.from_noise(noise)
+            detection = detection.clone(rms=measured.rms, floor=measured.floor)
+            changes.setdefault("frequencies", noise["frequency"])
+        station = station._with(detection.clone(**flags))
     return station.clone(**changes)
+
+
+def recordings_in(paths: Iterable[str]) -> list[Path]:
+    """List the files named, and the recordings in and below the folders named."""
+    found = []
+    for path in map(Path, paths):
+        if not path.is_dir():
+            found.append(path)
+            continue
+        inside = [x for x in path.rglob("*") if _RECORDING.fullmatch(x.name) and x.is_file()]
+        if not inside:
+            raise SolarSensError(f"{path}: The folder holds no .fit, .fits or .fit.gz file.")
+        found += sorted(inside)
+    return list(dict.fromkeys(found))
 
 
 def detection(command: Command) -> Command:
@@ -105,12 +137,15 @@ def detection(command: Command) -> Command:
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
-        flags = {name: arguments.pop(name) for name in ("level", "n_sigma", "samples", "floor")}
+        flags = {
+            name: arguments.pop(name)
+            for name in ("level", "n_sigma", "samples", "floor", "noise")
+        }
         rule = {name: value for name, value in flags.items() if value is not None}
         if "level" in rule and len(rule) > 1:
             raise click.UsageError(
-                "--threshold sets the article's rule; --n-sigma, --samples and --floor "
-                "set the radiometer's. Give the flags of one rule."
+                "--threshold sets the article's rule; --n-sigma, --samples, --floor and "
+                "--noise set the radiometer's. Give the flags of one rule."
             )
         command(rule=rule, **arguments)
 
@@ -121,7 +156,12 @@ def detection(command: Command) -> Command:
         ("--floor",): 'Use the radiometer rule, with a stability floor such as "0.04 dB".',
     }
     flags = (click.option(*names, metavar="VALUE", help=text) for names, text in helps.items())
-    return _stacked(gathered, flags)
+    noise = click.option(
+        "--noise",
+        metavar="FILE",
+        help="Use the radiometer rule, with the noise and the channels of this recording.",
+    )
+    return _stacked(gathered, [*flags, noise])
 
 
 @dataclass(frozen=True)
@@ -149,6 +189,10 @@ class Files:
         if self.output is not None:
             io.write_result(table, self.output, overwrite=self.overwrite)
             _screen.say(f"Wrote {self.output}")
+        self.draw(*panels)
+
+    def draw(self, *panels: Callable[..., Any]) -> None:
+        """Write the figure, if one is asked for."""
         if self.plot is not None:
             figure = _axes.new_figure(len(panels))
             for draw, ax in zip(panels, figure.axes, strict=False):

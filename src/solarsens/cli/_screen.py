@@ -2,17 +2,20 @@
 
 import os
 import sys
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeVar
 
 import click
 from rich import box
 from rich.console import Console
+from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
 from solarsens._messages import printable
 from solarsens._summaries import as_text
+
+T = TypeVar("T")
 
 
 class _Console(Console):
@@ -36,6 +39,21 @@ def _text(text: str, style: str = "") -> Text:
 def say(text: str = "", style: str = "") -> None:
     """Print a paragraph."""
     console().print(_text(text, style), soft_wrap=not sys.stdout.isatty())
+
+
+def complain(text: str) -> None:
+    """Report a fault that does not end the command."""
+    click.echo(f"Error: {printable(text)}", file=sys.stderr)
+
+
+def with_progress(items: Iterable[T], total: int) -> Iterator[T]:
+    """Show a progress bar on a terminal."""
+    screen = console(stderr=True)
+    is_hidden = total < 2 or not screen.is_terminal
+    with Progress(
+        console=screen, transient=True, disable=is_hidden, redirect_stdout=sys.stdout.isatty()
+    ) as progress:
+        yield from progress.track(items, total, description="Files")
 
 
 def show_table(title: str, columns: Mapping[str, Any]) -> None:

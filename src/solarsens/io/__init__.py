@@ -1,13 +1,16 @@
 """Reading and writing files."""
 
+from solarsens.io._callisto import read_callisto
 from solarsens.io._callisto_config import read_channels, read_site
 from solarsens.io._parts import read_curve, read_impedance, read_two_port
 from solarsens.io._results import read_result, write_result
 from solarsens.io._sky_map import read_sky_map
+from solarsens.io._spectrogram_writer import write_spectrogram
 from solarsens.io._station_reader import read_station
 from solarsens.io._station_writer import write_station
 
 __all__ = [
+    "read_callisto",
     "read_channels",
     "read_curve",
     "read_impedance",
@@ -17,5 +20,6 @@ __all__ = [
     "read_station",
     "read_two_port",
     "write_result",
+    "write_spectrogram",
     "write_station",
 ]

@@ -19,6 +19,8 @@ from solarsens.exceptions import AssumptionWarning, SolarSensError
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MEGABYTE = 2**20
+TRUNCATED = "The file is truncated. Fetch or copy it again."
+_USUAL_UNPACKED_SIZE = 4 * MEGABYTE
 _GZIP = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -60,9 +62,9 @@ def naming(place: object) -> Iterator[None]:
 def read_bytes(path: PathLike, limit: int) -> bytes:
     """Read a file, refusing one that is empty or larger than a limit."""
     with as_path(path).open("rb") as file:
-        too_large = os.fstat(file.fileno()).st_size > limit
-        content = b"" if too_large else file.read(limit + 1)
-    if too_large or len(content) > limit:
+        size = os.fstat(file.fileno()).st_size  # zero for a pipe
+        content = b"" if size > limit else file.read(size or limit + 1)
+    if size > limit or len(content) > limit:
         raise SolarSensError(f"The file is larger than the limit of {limit // MEGABYTE} MB.")
     if not content:
         raise SolarSensError("The file is empty.")
@@ -75,20 +77,29 @@ def read_fits_bytes(path: PathLike, limit: int) -> bytes:
     for _ in range(2):  # a web server may pack a packed file again
         if not content.startswith(_GZIP):
             break
-        try:
-            with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
-                content = packed.read(limit + 1)
-        except EOFError:
-            raise SolarSensError("The file is truncated. Fetch or copy it again.") from None
-        except (zlib.error, gzip.BadGzipFile):
-            raise SolarSensError("The file's compression is damaged.") from None
-        if len(content) > limit:
-            raise SolarSensError(
-                f"The file unpacks to more than the limit of {limit // MEGABYTE} MB."
-            )
+        content = _unzipped(content, limit)
     if not content.startswith(b"SIMPLE  ="):
         raise SolarSensError("This is not a FITS file.")
     return content
+
+
+def _unzipped(content: bytes, limit: int) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
+            start = packed.read(_USUAL_UNPACKED_SIZE)
+            if len(start) < _USUAL_UNPACKED_SIZE:
+                return start
+            # Seeking counts the bytes without keeping them.
+            if packed.seek(limit + 1) > limit:
+                raise SolarSensError(
+                    f"The file unpacks to more than the limit of {limit // MEGABYTE} MB."
+                )
+            packed.seek(0)
+            return packed.read()
+    except EOFError:
+        raise SolarSensError(TRUNCATED) from None
+    except (zlib.error, gzip.BadGzipFile):
+        raise SolarSensError("The file's compression is damaged.") from None
 
 
 @contextmanager

@@ -99,6 +99,15 @@ def read_result(path: PathLike) -> QTable:
     return table
 
 
+def header_json(value: Any) -> str:
+    """Write JSON without the characters that a continued FITS card can lose."""
+    return re.sub(
+        r"['&]| (?= )",
+        lambda x: f"\\u{ord(x[0]):04x}",
+        json.dumps(value, separators=(",", ":"), default=str),
+    )
+
+
 def _relabelled(column: u.Quantity, unit: u.UnitBase) -> u.Quantity:
     relabelled = u.Quantity(column.value, unit)
     relabelled.info.description = column.info.description
@@ -160,7 +169,7 @@ def _write_fits(table: QTable, path: Path) -> None:
     table.rename_columns(
         table.colnames, [x.encode("unicode_escape").decode() for x in table.colnames]
     )
-    table.meta = {"SOLARSEN": json.dumps(table.meta)}
+    table.meta = {"SOLARSEN": header_json(table.meta)}
     with warnings.catch_warnings():
         # FITS has no keyword for dB; astropy keeps such units in the header's comments.
         warnings.filterwarnings("ignore", message=".*could not be saved in native FITS.*")

@@ -3,15 +3,19 @@
 from solarsens.plotting._analysis import plot_advice, plot_sweep
 from solarsens.plotting._observing import plot_day, plot_year
 from solarsens.plotting._overload import plot_overload
+from solarsens.plotting._recordings import plot_measurement, plot_noise, plot_spectrogram
 from solarsens.plotting._sensitivity import plot_budget, plot_noise_figure, plot_sensitivity
 
 __all__ = [
     "plot_advice",
     "plot_budget",
     "plot_day",
+    "plot_measurement",
+    "plot_noise",
     "plot_noise_figure",
     "plot_overload",
     "plot_sensitivity",
+    "plot_spectrogram",
     "plot_sweep",
     "plot_year",
 ]

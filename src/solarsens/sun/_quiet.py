@@ -26,7 +26,7 @@ RSTN = {
 #: A spotless Sun, second-hand from Benz, "Quiet and slowly varying radio emissions".
 _SPOTLESS = {50: 0.54, 100: 2.4, 150: 5.1, 200: 8.1}
 _VALID_F107 = (64, 200)
-_LOWEST_HZ, _HIGHEST_HZ = 50e6, 15.4e9
+RANGE_HZ = (50e6, 15.4e9)
 
 
 class QuietSun(Part):
@@ -66,7 +66,7 @@ class QuietSun(Part):
 
     @staticmethod
     def _covers(hz: Floats) -> Floats:
-        return (hz >= _LOWEST_HZ * (1 - 1e-12)) & (hz <= _HIGHEST_HZ * (1 + 1e-12))
+        return (hz >= RANGE_HZ[0] * (1 - 1e-12)) & (hz <= RANGE_HZ[1] * (1 + 1e-12))
 
     def _flux(self, hz: Floats) -> Floats:
         f107 = self.f107.value

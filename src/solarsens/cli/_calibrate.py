@@ -1,0 +1,198 @@
+"""The commands that measure a station's scale, and apply it."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from solarsens import io, plotting, recordings
+from solarsens._messages import rounded
+from solarsens._offline import iso
+from solarsens._tables import sample_rows
+from solarsens.cli import _options, _screen
+from solarsens.cli._options import Command, Files
+from solarsens.exceptions import SolarSensError
+from solarsens.io._files import naming, require_suffix, require_writable
+from solarsens.io._results import SUFFIXES as RESULT_SUFFIXES
+from solarsens.io._spectrogram_writer import SUFFIXES
+from solarsens.recordings import Spectrogram
+from solarsens.sun import QuietSun
+
+Pair = tuple[str, str]
+
+
+def _interval(flag: str, words: str, **settings: Any) -> Callable[[Command], Command]:
+    text = f"{words}, such as 12:00 12:02:30 (UTC)."
+    return click.option(flag, nargs=2, metavar="START STOP", help=text, **settings)
+
+
+@click.command()
+@click.argument("name", metavar="STATION")
+@click.argument("paths", metavar="FILE...", nargs=-1, required=True)
+@click.option(
+    "--sefd",
+    metavar="VALUE|FILE",
+    help='A measured scale in place of the model\'s: "2000 sfu", or the output of measure.',
+)
+@_interval("--quiet", "The background's interval, if it is not to be found")
+@click.option("--keep-flagged", is_flag=True, help="Do not mask channels with interference.")
+@_options.step
+@_options.output(
+    "A .fits file, into which all recordings are joined, or a folder for one NAME_sfu.fits "
+    "each; by default the present folder.",
+    default=".",
+)
+@_options.plot
+@_options.overwrite
+def calibrate(
+    name: str,
+    paths: tuple[str, ...],
+    sefd: str | None,
+    quiet: Pair | None,
+    keep_flagged: bool,
+    step: str | None,
+    output: str,
+    plot: str | None,
+    overwrite: bool,
+) -> None:
+    """Convert e-CALLISTO recordings to flux density, and write them as FITS."""
+    scale: Any = _options.load(name)
+    if sefd:
+        scale = io.read_result(sefd) if Path(sefd).suffix.lower() in RESULT_SUFFIXES else sefd
+    jobs, figure = (
+        _targets(_options.recordings_in(paths), Path(output)),
+        Files(None, plot, overwrite),
+    )
+    if plot and len(jobs) > 1:
+        raise click.UsageError(
+            "--plot shows one result. Join the files with --output FILE.fits."
+        )
+    done = 0
+    assumptions: dict[str, None] = {}
+    for target, sources in _screen.with_progress(jobs.items(), len(jobs)):
+        try:
+            require_writable(target, overwrite)
+            recording = io.read_callisto(sources, step=step)
+            with naming(sources[0]):
+                flux = recordings.calibrate(
+                    recording, scale, quiet=quiet, keep_flagged=keep_flagged
+                )
+            io.write_spectrogram(flux, target, overwrite=overwrite)
+        except SolarSensError as error:
+            if len(jobs) == 1:
+                raise
+            _screen.complain(str(error))
+            continue
+        _screen.say(f"Wrote {target}. {_peak(flux)} {flux.meta['assumptions'][-1]}")
+        assumptions |= dict.fromkeys(flux.meta["assumptions"][:-1])
+        done += 1
+    _screen.show_list("Assumptions", assumptions)
+    _screen.show_list("Notes", _screen.notes())
+    if done < len(jobs):
+        raise SolarSensError(f"{len(jobs) - done} of {len(jobs)} files were not calibrated.")
+    figure.draw(partial(plotting.plot_spectrogram, flux))
+
+
+@click.command()
+@click.argument("name", metavar="STATION")
+@click.argument("paths", metavar="FILE...", nargs=-1, required=True)
+@_interval("--on", "When the burst, the Sun or the hot load is recorded", required=True)
+@_interval("--off", "When the background or the cold load is recorded", required=True)
+@click.option("--flux", metavar="VALUE", help='A burst\'s flux in --band, such as "3200 sfu".')
+@click.option("--peak", is_flag=True, help="--flux is the peak in --on, as in burst lists.")
+@click.option(
+    "--f107", metavar="VALUE", help='Use the quiet Sun, at an F10.7 such as "150 sfu".'
+)
+@click.option(
+    "--loads", nargs=2, metavar="HOT COLD", help='Use loads, such as "1207 K" "290 K".'
+)
+@click.option(
+    "--band", nargs=2, metavar="LOW HIGH", help='Only these, as in "240 MHz" "250 MHz".'
+)
+@_options.step
+@_options.files
+def measure(
+    name: str,
+    paths: tuple[str, ...],
+    on: Pair,
+    off: Pair,
+    flux: str | None,
+    peak: bool,
+    f107: str | None,
+    loads: Pair | None,
+    band: Pair | None,
+    step: str | None,
+    files: Files,
+) -> None:
+    """Measure a station's SEFD or receiver temperature, beside its model's."""
+    if sum(map(bool, (flux, f107, loads))) != 1:
+        raise click.UsageError("Give one of --flux, --f107 and --loads.")
+    if flux and not band:
+        raise click.UsageError("A burst's flux holds near one frequency: give --band too.")
+    station, recording = (
+        _options.load(name),
+        io.read_callisto(_options.recordings_in(paths), step=step),
+    )
+    recording = recording.within(*band) if band else recording
+    pair = recording.between(*on), recording.between(*off)
+    if loads:
+        table = recordings.measure_receiver_temperature(
+            *pair, hot=loads[0], cold=loads[1], station=station
+        )
+    else:
+        table = recordings.measure_sefd(
+            *pair, flux or QuietSun(f107=f107), peak=peak, station=station
+        )
+    measured = table.meta["measured"]
+    good = table[np.isfinite(table[measured])]
+    if not len(good):
+        raise SolarSensError(
+            "No unflagged channel rises clearly, and by a possible amount, from --off to --on."
+        )
+    _screen.show_columns(
+        f"{recording.name}: {len(good)} of {len(table)} channels, beside {station.name}",
+        good[sample_rows(good["frequency"])],
+        [*table.colnames[:2], measured, "modelled", "ratio"],
+    )
+    median = rounded(np.median(good[measured].value))
+    _screen.say(
+        f"The median is {median} {good[measured].unit}, "
+        f"{rounded(np.median(good['ratio'].value))} times the model's."
+    )
+    files.finish(table, partial(plotting.plot_measurement, table))
+
+
+def _targets(sources: list[Path], output: Path) -> dict[Path, list[Path]]:
+    """Say which recordings go into which file."""
+    if output.is_dir():
+        stems = (re.sub(r"(?i)(\.fits?)?(\.gz)?$", "", source.name) for source in sources)
+        jobs = {
+            output / f"{stem}_sfu.fits": [x] for stem, x in zip(stems, sources, strict=True)
+        }
+        if len(jobs) < len(sources):
+            raise SolarSensError("Two recordings have the same name, and would share a result.")
+    elif output.suffix:
+        require_suffix(output, SUFFIXES)
+        jobs = {output: sources}
+    else:
+        raise SolarSensError(
+            f"{output}: There is no such folder. Make it, or name a .fits file."
+        )
+    if {target.resolve() for target in jobs} & {source.resolve() for source in sources}:
+        raise SolarSensError("A result would replace one of the recordings.")
+    return jobs
+
+
+def _peak(flux: Spectrogram) -> str:
+    if flux.mask.all():
+        return "Every sample is masked."
+    row, sweep = np.unravel_index(np.nanargmax(flux.data.value), flux.data.shape)
+    return (
+        f"Highest sample: {rounded(flux.data.value[row, sweep])} sfu at "
+        f"{flux.frequencies[row]:.4g}, {iso(flux.times[sweep])[11:19]}, "
+        f"by the {flux.meta['scale']}."
+    )

@@ -1,0 +1,183 @@
+"""The command that summarises recordings."""
+
+import multiprocessing
+import os
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import astropy.units as u
+import click
+import numpy as np
+from astropy.table import QTable
+
+from solarsens import io, plotting, recordings
+from solarsens._messages import megahertz, rounded
+from solarsens._offline import iso
+from solarsens._tables import make_table
+from solarsens.cli import _options, _screen
+from solarsens.cli._options import Files
+from solarsens.exceptions import SolarSensError
+from solarsens.plotting._recordings import plot_noise_by_file
+from solarsens.recordings._noise import FLAGS, FLOOR_CAVEAT, calm_median
+
+# For fewer files, starting the workers takes longer than the work.
+_FILES_PER_WORKER = 8
+_COLUMNS = {
+    "file": (None, "File"),
+    "start": (None, "UTC"),
+    "latitude": (u.deg, "Latitude"),
+    "longitude": (u.deg, "Longitude"),
+    "sweeps": (None, "Sweeps"),
+    "channels": (None, "Sky channels"),
+    "lowest": (u.MHz, "Lowest frequency"),
+    "highest": (u.MHz, "Highest frequency"),
+    "rms": (u.dB, "Noise of one sample, in calm channels"),
+    "ratio": (u.one, "Noise over the radiometer equation's"),
+    "rms_64": (u.dB, "Noise of 64 sweeps averaged"),
+    "floor": (u.dB, "Noise that averaging leaves"),
+} | {flag: (None, f"Channels flagged as {flag}") for flag in FLAGS}
+
+Summary = dict[str, Any]
+
+
+@click.command()
+@click.argument("paths", metavar="FILE...", nargs=-1, required=True)
+@_options.step
+@click.option(
+    "--table",
+    "wanted",
+    type=click.Choice(["files", "channels"]),
+    default="files",
+    show_default=True,
+    help="Which table --output writes; that of channels is for one file.",
+)
+@click.option(
+    "--jobs", type=click.IntRange(1, 61), help="Processes to use; by default all cores."
+)
+@_options.files
+def inspect(
+    paths: tuple[str, ...], step: str | None, wanted: str, jobs: int | None, files: Files
+) -> None:
+    """Summarise e-CALLISTO recordings, or folders of them, and their noise.
+
+    A file that cannot be read is reported, and the rest go on. --plot shows one
+    file's spectrum and noise, or the noise of each of several.
+    """
+    found = _options.recordings_in(paths)
+    if wanted == "channels" and len(found) > 1:
+        raise click.UsageError("--table channels takes one file.")
+    rows = []
+    assumptions: dict[str, None] = {}
+    for summary in _screen.with_progress(_summaries(found, step, jobs), len(found)):
+        if isinstance(summary, str):
+            _screen.complain(summary)
+            continue
+        _screen.say(_in_words(summary))
+        assumptions |= dict.fromkeys(summary["assumptions"][:1])
+        rows.append(tuple(summary[name] for name in _COLUMNS))
+    if rows:
+        _finish(files, _table(rows, list(assumptions)), found, step, wanted)
+    if len(rows) < len(found):
+        raise SolarSensError(
+            f"{len(found) - len(rows)} of {len(found)} files could not be read."
+        )
+
+
+def _finish(
+    files: Files, table: QTable, found: list[Path], step: str | None, wanted: str
+) -> None:
+    panels = [partial(plot_noise_by_file, table)]
+    if len(found) == 1 and (files.plot or wanted == "channels"):
+        recording = io.read_callisto(found[0], step=step)
+        panels = [partial(plotting.plot_spectrogram, recording)]
+        if wanted == "channels" or np.isfinite(table["rms"][0]):
+            noise, risen = (
+                recordings.measure_noise(recording),
+                recordings.rise(recording, keep_flagged=True),
+            )
+            panels = [
+                partial(plotting.plot_spectrogram, risen),
+                partial(plotting.plot_noise, noise),
+            ]
+            table = noise if wanted == "channels" else table
+    files.finish(table, *panels)
+
+
+def _summaries(
+    paths: list[Path], step: str | None, jobs: int | None
+) -> Iterator[Summary | str]:
+    work = partial(_summary, step=step)
+    workers = jobs or min(os.cpu_count() or 1, len(paths) // _FILES_PER_WORKER, 61)
+    if workers < 2:
+        yield from map(work, paths)
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        yield from pool.map(work, paths)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _summary(path: Path, step: str | None) -> Summary | str:
+    """Return a file's figures, or the reason why it has none."""
+    try:
+        recording = io.read_callisto(path, step=step)
+    except SolarSensError as error:
+        return str(error)
+    place = recording.site.geodetic if recording.site is not None else None
+    summary: Summary = dict.fromkeys(_COLUMNS, np.nan) | dict.fromkeys(FLAGS, 0)
+    summary |= {
+        "file": str(path),
+        "start": str(iso(recording.times[0])),
+        "sweeps": len(recording.times),
+        "channels": len(recording.frequencies),
+        "lowest": recording.frequencies.value[0],
+        "highest": recording.frequencies.value[-1],
+        "assumptions": recording.meta.get("assumptions", []),
+        "remarks": recording.meta.get("assumptions", [])[1:]
+        if "scale" not in recording.meta
+        else [],
+    }
+    if place:
+        summary |= {"latitude": place.lat.deg, "longitude": place.lon.deg}
+    try:
+        noise = recordings.measure_noise(recording)
+    except SolarSensError as error:
+        summary["remarks"].append(f"No noise is measured. {error}")
+        return summary
+    summary |= {
+        name: float(calm_median(noise, name)) for name in ("rms", "ratio", "rms_64", "floor")
+    }
+    return summary | {flag: int(noise[flag].sum()) for flag in FLAGS}
+
+
+def _in_words(summary: Summary) -> str:
+    band = megahertz(np.round([summary["lowest"], summary["highest"]], 1) * 1e6)
+    text = (
+        f"{summary['file']}: {summary['start'][:19]}, {summary['sweeps']} sweeps, "
+        f"{summary['channels']} channels, {band}."
+    )
+    if np.isfinite(summary["rms"]):
+        rms, ratio, averaged, floor = (
+            rounded(summary[name], 3 if name == "rms" else 2)
+            for name in ("rms", "ratio", "rms_64", "floor")
+        )
+        text += f" Noise {rms} dB ({ratio} of theory), {averaged} dB over 64 sweeps, "
+        text += f"floor {floor} dB."
+    if flagged := [f"{summary[flag]} {flag}" for flag in FLAGS if summary[flag]]:
+        text += f" Flagged: {', '.join(flagged)}."
+    return " ".join([text, *summary["remarks"]])
+
+
+def _table(rows: list[tuple[Any, ...]], assumptions: list[str]) -> QTable:
+    columns = {
+        name: (np.array(values) if unit is None else values * unit, words)
+        for (name, (unit, words)), values in zip(
+            _COLUMNS.items(), zip(*rows, strict=True), strict=True
+        )
+    }
+    calm = "A file's noise is the median over the half of its channels that vary least."
+    return make_table(columns, assumptions=[*assumptions, calm, FLOOR_CAVEAT])

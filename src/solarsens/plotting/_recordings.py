@@ -1,0 +1,147 @@
+"""Figures of recordings, their noise and their scale."""
+
+from typing import TYPE_CHECKING, Any
+
+import astropy.units as u
+import numpy as np
+
+from solarsens._fields import require
+from solarsens._offline import as_time, iso
+from solarsens._tables import unit_text
+from solarsens.plotting._axes import (
+    axes_or_new,
+    date_axis,
+    dates,
+    finish,
+    frequency_mesh,
+    literal,
+    log_axis,
+    require_columns,
+)
+from solarsens.recordings import Spectrogram
+from solarsens.recordings._noise import FLAGS
+from solarsens.recordings._statistics import block_means
+
+if TYPE_CHECKING:
+    from astropy.table import QTable
+    from matplotlib.axes import Axes
+
+_MOST_COLUMNS = 2000
+
+
+def plot_spectrogram(spectrogram: Spectrogram, *, ax: "Axes | None" = None) -> "Axes":
+    """Plot a dynamic spectrum on its true frequency axis. Gaps and masks are grey.
+
+    Parameters
+    ----------
+    spectrogram : Spectrogram
+        As read, or from `~solarsens.recordings.rise` or `~solarsens.recordings.calibrate`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+    """
+    from matplotlib.colors import AsinhNorm, Normalize
+
+    require(spectrogram, Spectrogram, "spectrogram")
+    ax, meta = axes_or_new(ax), spectrogram.meta
+    seconds, values = _with_gaps(spectrogram)
+    known = values[np.isfinite(values)]
+    low, high = np.percentile(known, [1, 99.9]) if known.size else (0, 1)
+    norm = Normalize(low, high)
+    if spectrogram._is_flux and high > 30 * abs(low) > 0:  # weak bursts would not show
+        norm = AsinhNorm(3 * abs(low), low, high)
+    times = dates(spectrogram.times[0]) + seconds / 86400
+    mesh = frequency_mesh(ax, times, spectrogram.frequencies.value, values, norm=norm)
+    what = (
+        "Flux density" if spectrogram._is_flux else "Rise" if "background" in meta else "Level"
+    )
+    unit = unit_text(spectrogram.data) or "linear"
+    ax.figure.colorbar(mesh, label=f"{what} ({unit})", extend="both", format="%g")
+    date_axis(ax)
+    xlabel = f"UTC, from {iso(spectrogram.times[0])[:10]}"
+    if "caveat" in meta:
+        xlabel += f"\n({literal(meta['caveat'])})"
+    return finish(ax, xlabel, "Frequency (MHz)", spectrogram.name, grid=False)
+
+
+def plot_noise(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
+    """Plot each channel's noise against the radiometer equation, alone and averaged.
+
+    Parameters
+    ----------
+    table : QTable
+        From `~solarsens.recordings.measure_noise`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+    """
+    require_columns(table, ["rms", "theory", *FLAGS], "measure_noise")
+    ax, mhz = axes_or_new(ax), table["frequency"].to_value(u.MHz)
+    flagged, theory = np.any([table[flag] for flag in FLAGS], axis=0), table["theory"].value[0]
+    for size, column in ((1, "rms"), (16, "rms_16"), (256, "rms_256")):
+        if np.isfinite(rms := table[column].value).any():
+            label = "one sample" if size == 1 else f"{size} sweeps"
+            (points,) = ax.plot(mhz[~flagged], rms[~flagged], ".", label=label)
+            ax.axhline(theory / np.sqrt(size), color=points.get_color(), linestyle="--")
+    if np.isfinite(theory):
+        ax.plot([], [], "--", color="grey", label="radiometer equation")
+    if flagged.any():
+        ax.plot(mhz[flagged], table["rms"].value[flagged], "x", color="C3", label="flagged")
+    if np.any(table["rms"].value > 0):
+        log_axis(ax, "y")
+    finish(ax, "Frequency (MHz)", "Noise (dB)", table.meta.get("station", ""))
+    ax.legend(
+        fontsize="small",
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.14),
+        ncols=5,
+        columnspacing=0.8,
+    )
+    return ax
+
+
+def plot_measurement(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
+    """Plot a measured SEFD or receiver temperature beside the model's.
+
+    Parameters
+    ----------
+    table : QTable
+        From `~solarsens.recordings.measure_sefd` or
+        `~solarsens.recordings.measure_receiver_temperature`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+    """
+    name = getattr(table, "meta", {}).get("measured", "")
+    require_columns(table, [name], "measure_sefd or measure_receiver_temperature")
+    ax, mhz, measured = axes_or_new(ax), table["frequency"].to_value(u.MHz), table[name]
+    ax.plot(mhz, measured.value, ".", label="measured")
+    if "modelled" in table.colnames:
+        ax.plot(mhz, table["modelled"].value, label="modelled")
+    if np.any(measured.value > 0):
+        log_axis(ax, "y")
+    label = f"{measured.info.description} ({measured.unit})"
+    return finish(ax, "Frequency (MHz)", label, table.meta.get("station", ""))
+
+
+def _with_gaps(spectrogram: Spectrogram) -> tuple[Any, Any]:
+    """Average down to what a screen can show, and put an empty sweep at both ends of a gap."""
+    size = len(spectrogram.times) // _MOST_COLUMNS + 1
+    margin, empty = 0.8 * spectrogram._cadence, np.full((len(spectrogram.data), 1), np.nan)
+    seconds, values = [], []
+    for run in spectrogram._runs():
+        length = min(size, run.stop - run.start)
+        middles = block_means(spectrogram._seconds[run], length)
+        seconds += [middles[:1] - margin, middles, middles[-1:] + margin]
+        values += [empty, block_means(spectrogram.data.value[:, run], length), empty]
+    return np.concatenate(seconds), np.hstack(values)
+
+
+def plot_noise_by_file(table: "QTable", *, ax: "Axes") -> "Axes":
+    """Plot the noise in the summaries of many files against their times."""
+    times = dates(as_time(list(table["start"]), "start"))
+    for column, label in (("rms", "one sample"), ("rms_64", "64 sweeps")):
+        ax.plot(times, table[column].value, "o", label=label)
+    theory = table["rms"].value / table["ratio"].value
+    for level in np.unique(theory[np.isfinite(theory)].round(3)):
+        ax.axhline(level, color="grey", linestyle="--", label="radiometer equation")
+    date_axis(ax)
+    ax.set_ylim(bottom=0)
+    return finish(ax, f"UTC, from {min(table['start'])[:10]}", "Noise of calm channels (dB)")

@@ -1,0 +1,23 @@
+"""Questions of what was measured: a recording's noise, and its scale in flux."""
+
+from solarsens.recordings._calibration import calibrate
+from solarsens.recordings._noise import measure_noise
+from solarsens.recordings._rise import light_curve, rise
+from solarsens.recordings._scale import (
+    measure_receiver_temperature,
+    measure_sefd,
+    sefd_from_reference,
+)
+from solarsens.recordings._spectrogram import Spectrogram, join
+
+__all__ = [
+    "Spectrogram",
+    "calibrate",
+    "join",
+    "light_curve",
+    "measure_noise",
+    "measure_receiver_temperature",
+    "measure_sefd",
+    "rise",
+    "sefd_from_reference",
+]

@@ -1,0 +1,151 @@
+"""From a rise in decibels to a flux."""
+
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import ByFrequency
+from solarsens._kinds import FLUX, FREQUENCY
+from solarsens._messages import megahertz, shown, warn
+from solarsens.curve import Curve
+from solarsens.exceptions import AssumptionWarning, SolarSensError
+from solarsens.observing._geometry import site_of, sun_track, view_of
+from solarsens.observing._observe import observing_assumptions
+from solarsens.recordings._rise import rise
+from solarsens.recordings._spectrogram import Spectrogram
+from solarsens.station import Station, as_station
+from solarsens.telescope import RadioTelescope
+
+MODEL_CAVEAT = "scale from a model, which can be several times too optimistic"
+_SECONDS_PER_VIEW = 20
+_FARTHEST_SITE_KM = 200
+
+
+def calibrate(
+    spectrogram: Spectrogram, scale: Any, *, quiet: Any = None, keep_flagged: bool = False
+) -> Spectrogram:
+    """Convert a recording to the flux density above its background, in sfu.
+
+    A model's scale can be several times too optimistic, which makes the fluxes as
+    many times too low. The result's ``meta["scale"]`` says "model" or "measurement".
+
+    Parameters
+    ----------
+    spectrogram : Spectrogram
+        Not yet calibrated.
+    scale : Station, RadioTelescope, QTable, Quantity or Curve
+        A model, the table from `measure_sefd`, or an SEFD that you have measured.
+        With a site or a fixed pointing, a model follows the Sun through the beam.
+        Channels outside a measurement's range are masked.
+    quiet, keep_flagged : optional
+        As for `rise`.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import numpy as np
+    >>> from astropy.time import Time
+    >>> from solarsens.recordings import Spectrogram, calibrate
+    >>> levels = np.random.default_rng(0).normal(50, 0.01, (1, 100))
+    >>> levels[0, 60] = 53
+    >>> times = Time("2024-05-14 12:00") + np.arange(100) * u.s
+    >>> recording = Spectrogram(data=levels * u.dB, frequencies="245 MHz", times=times)
+    >>> calibrate(recording, "250 sfu").data.max().round()
+    <Quantity 249. sfu>
+    """
+    risen = rise(spectrogram, quiet=quiet, keep_flagged=keep_flagged)
+    if isinstance(scale, Station | RadioTelescope):
+        sefd, lines = modelled_sefd(as_station(scale), risen)
+        meta: dict[str, Any] = {"scale": "model", "caveat": MODEL_CAVEAT}
+        lines.insert(0, f"Flux: {MODEL_CAVEAT}; true fluxes may be as many times higher.")
+    else:
+        sefd, lines = _measured_sefd(scale, risen._hz)
+        sefd, meta = sefd[:, np.newaxis], {"scale": "measurement"}
+    flux = eq.flux_from_rise(eq.ratio_from_db(risen.data.value), sefd)
+    meta["assumptions"] = list(dict.fromkeys([*lines, *risen.meta["assumptions"]]))
+    return risen.clone(data=FLUX.from_si(flux), meta=risen.meta | meta)
+
+
+def modelled_sefd(station: Station, recording: Spectrogram) -> tuple[Floats, list[str]]:
+    """Return the SEFD by channel and sweep, and what it assumes."""
+    station = station._at_frequencies(recording.frequencies)
+    scope, hz = station.telescope, station._channels()
+    if station.site is None and station.pointing.mode == "fixed":
+        station = station.clone(site=recording.site)
+    elif station.site is None:
+        lines = [*scope.assumptions(), "The burst is unpolarized and on the antenna's axis."]
+        return (scope._sefd(hz) + np.zeros(len(hz)))[:, np.newaxis], lines
+    site = site_of(station)
+    moments, index = np.unique(
+        np.round(recording._seconds / _SECONDS_PER_VIEW), return_inverse=True
+    )
+    jd = recording.times[0].jd + moments * _SECONDS_PER_VIEW / 86400
+    view = view_of(site, station.pointing, sun_track(site, jd))
+    sefd = scope._flux_of(scope._system_temperature(hz, view), hz, None, view)
+    if not view.sun_visible.all():
+        warn(
+            "From the station's site the Sun was hidden for some or all of the recording, "
+            "so what rose then was not the Sun, or the site is wrong.",
+            AssumptionWarning,
+        )
+    elif _kilometres_apart(site.location, recording.site) > _FARTHEST_SITE_KM:
+        warn(
+            "The recording names a place far from the station's site; the station's is used.",
+            AssumptionWarning,
+        )
+    lines = observing_assumptions(station, None)[: -len(scope.detection._assumptions())]
+    return np.broadcast_to(sefd, (len(jd), len(hz))).T[:, index], lines
+
+
+def _kilometres_apart(one: Any, other: Any) -> float:
+    if other is None:
+        return 0
+    return float(
+        np.linalg.norm(
+            u.Quantity(one.geocentric).to_value(u.km)
+            - u.Quantity(other.geocentric).to_value(u.km)
+        )
+    )
+
+
+def _measured_sefd(scale: Any, hz: Floats) -> tuple[Floats, list[str]]:
+    lines = ["Flux: scale from a stated SEFD, taken as measured."]
+    if isinstance(scale, QTable):
+        lines = ["Flux: scale from a measurement.", *scale.meta.get("assumptions", ())]
+        scale = _as_curve(scale)
+    return flux_by_channel(scale, hz, "scale"), lines
+
+
+def flux_by_channel(value: Any, hz: Floats, name: str) -> Floats:
+    """Evaluate a flux in each channel; NaN in those that a curve does not cover."""
+    field = ByFrequency("", FLUX.within(0, above_low=True))
+    flux = field.evaluator(field.check(value, name), name)
+    covered = np.full(len(hz), True)
+    if isinstance(value, Curve) and not value.extrapolate:
+        covered = (hz >= value._hz[0] * (1 - 1e-12)) & (hz <= value._hz[-1] * (1 + 1e-12))
+        if not covered.any():
+            raise SolarSensError(
+                f"{name} covers {megahertz(value._hz)}, and the recording {megahertz(hz)}."
+            )
+    numbers = flux(hz[covered]) if callable(flux) else flux
+    if np.shape(numbers) not in ((), (1,), (covered.sum(),)):
+        raise SolarSensError(f"{name} needs one value, or one for each of {len(hz)} channels.")
+    result = np.full(len(hz), np.nan)
+    result[covered] = numbers
+    return result
+
+
+def _as_curve(table: QTable) -> Curve:
+    if "sefd_on_sun" not in table.colnames:
+        raise SolarSensError(
+            f"The scale must be a table from measure_sefd, not of {shown(table.colnames)}."
+        )
+    rows = table[np.isfinite(table["sefd_on_sun"])]
+    if not len(rows):
+        raise SolarSensError("The measurement gave no SEFD in any channel.")
+    mhz, first = np.unique(rows["frequency"].to_value(u.MHz), return_index=True)
+    return Curve(FREQUENCY.attach_unit(mhz), rows["sefd_on_sun"][first])

@@ -1,0 +1,152 @@
+"""The noise of a recording, channel by channel."""
+
+from typing import Any, NamedTuple
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import require
+from solarsens._tables import make_table
+from solarsens.exceptions import SolarSensError
+from solarsens.recordings import _statistics as stats
+from solarsens.recordings._spectrogram import Spectrogram
+
+AVERAGED = (4, 16, 64, 256)
+FLAGS = ("dead", "clipped", "interference")
+FLOOR_CAVEAT = "A Sun that is active for long counts toward the floor: use a quiet recording."
+_FEWEST_SWEEPS = 8
+_FEWEST_BLOCKS = 8
+_BLOCKS_FOR_A_FLOOR = 30
+_NEIGHBOURS = 11
+
+
+class Channels(NamedTuple):
+    """The noise of one sample in dB, and what is wrong with each channel."""
+
+    rms: Floats
+    dead: Floats
+    clipped: Floats
+    interference: Floats
+
+    @property
+    def flagged(self) -> Floats:
+        return self.dead | self.clipped | self.interference
+
+
+def measure_noise(spectrogram: Spectrogram) -> QTable:
+    """Measure each channel's noise, and how averaging lowers it.
+
+    The noise is the clipped rms of the differences between successive samples, or
+    their averages, over √2. Bursts and spikes therefore hardly count. The table can
+    be passed as ``detection=``, or to `solarsens.Radiometer.from_noise`.
+
+    Parameters
+    ----------
+    spectrogram : Spectrogram
+        Not yet calibrated.
+
+    Returns
+    -------
+    QTable
+        A row for each channel: ``frequency``; ``rms`` of one sample in dB;
+        ``theory``, from the radiometer equation without digitizer steps, and
+        their ``ratio``; ``rms_4`` to ``rms_256``, after averaging so many sweeps;
+        the ``floor`` that averaging does not remove, zero if none shows;
+        ``useful_samples``, at which it is reached; ``scatter``, the plain standard
+        deviation, which tells the calm channels; and the flags ``dead``, ``clipped``
+        and ``interference``. What cannot be known is NaN.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> import numpy as np
+    >>> from astropy.time import Time
+    >>> from solarsens.recordings import Spectrogram, measure_noise
+    >>> levels = np.random.default_rng(0).normal(50, 0.25, (1, 9000)) * u.dB
+    >>> times = Time("2024-05-14 12:00") + np.arange(9000) * u.s
+    >>> noise = measure_noise(Spectrogram(data=levels, frequencies="245 MHz", times=times))
+    >>> noise["rms"].round(2), noise["rms_16"].round(2)
+    (<Quantity [0.25] dB>, <Quantity [0.06] dB>)
+    """
+    channels = judge_channels(require(spectrogram, Spectrogram, "spectrogram"))
+    rms, theory = channels.rms, _theory(spectrogram)
+    levels = spectrogram._decibels()
+    scatter = np.sqrt(stats.mean((levels - stats.mean(levels)[:, np.newaxis]) ** 2))
+    power = eq.ratio_from_db(levels)
+    averaged, floor = {}, np.zeros(len(rms))
+    for size in AVERAGED:
+        blocks = (stats.block_means(power[:, run], size) for run in spectrogram._runs())
+        steps = stats.steps(map(eq.db_from_ratio, blocks))
+        count = steps.shape[1]
+        averaged[size] = (
+            stats.clipped_rms(steps)[0] if count >= _FEWEST_BLOCKS else rms * np.nan
+        )
+        if count >= _BLOCKS_FOR_A_FLOOR:
+            white, excess = rms**2 / size, averaged[size] ** 2 - rms**2 / size
+            # The variance of so many differences scatters by √(3 / count) of itself.
+            floor = np.sqrt(np.where(excess > 2 * white * np.sqrt(3 / count), excess, 0))
+    return make_table(
+        {
+            "frequency": (spectrogram.frequencies.copy(), "Frequency"),
+            "rms": (rms * u.dB, "Noise of one sample"),
+            "theory": (np.full(len(rms), theory) * u.dB, "Radiometer equation"),
+            "ratio": (rms / theory * u.one, "Noise over theory"),
+            **{
+                f"rms_{n}": (x * u.dB, f"Noise of {n} sweeps averaged")
+                for n, x in averaged.items()
+            },
+            "floor": (floor * u.dB, "Noise that averaging leaves"),
+            "useful_samples": (eq.quotient(rms, floor) ** 2, "Where averaging stops paying"),
+            "scatter": (scatter * u.dB, "Standard deviation of the level, with all events"),
+            "dead": (channels.dead, "The level hardly changes"),
+            "clipped": (channels.clipped, "Over 1 % of samples are at a limit"),
+            "interference": (channels.interference, "Noisy, spiky or far above its neighbours"),
+        },
+        station=spectrogram.name,
+        assumptions=[*spectrogram.meta.get("assumptions", ()), FLOOR_CAVEAT],
+    )
+
+
+def calm_median(noise: QTable, column: str) -> Any:
+    """Return a column's median over the calmer half of the working channels."""
+    working = noise[~(noise["dead"] | noise["clipped"])]
+    calm = working[working["scatter"].value <= stats.quantile(working["scatter"].value, 0.5)]
+    return stats.quantile(np.asarray(calm[column]), 0.5)
+
+
+def judge_channels(spectrogram: Spectrogram) -> Channels:
+    levels = spectrogram._decibels()
+    steps = stats.steps(levels[:, run] for run in spectrogram._runs())
+    if steps.shape[1] < _FEWEST_SWEEPS - 1:
+        raise SolarSensError(f"This needs a recording of {_FEWEST_SWEEPS} sweeps or more.")
+    digit = 0 if spectrogram.step is None else spectrogram.step.value
+    rms, spikes = stats.clipped_rms(steps, digit / 2)
+    clipped = spectrogram._clipped().mean(axis=1) > 0.01
+    calm = stats.quantile(rms[rms > 0], 0.25)
+    dead = ~(rms > 0.1 * np.nan_to_num(np.fmin(calm, _theory(spectrogram)))) & ~clipped
+    level = stats.quantile(levels, 0.2)
+    # A burst is wide and a transmitter narrow, so each test looks at the neighbours.
+    noisy = (rms > 2 * calm) & ((rms > 1.5 * _of_neighbours(rms)) | (rms > 5 * calm))
+    spiky = (spikes > 0.02) & (spikes > 3 * _of_neighbours(spikes))
+    carrier = level > _of_neighbours(level) + 5
+    return Channels(rms, dead, clipped, noisy | spiky | carrier)
+
+
+def _of_neighbours(values: Floats) -> Floats:
+    """Return the median around each channel; of too few channels, the channel's own value."""
+    if len(values) < _NEIGHBOURS:
+        return values
+    padded = np.pad(values, _NEIGHBOURS // 2, constant_values=np.nan)
+    return stats.quantile(np.lib.stride_tricks.sliding_window_view(padded, _NEIGHBOURS), 0.5)
+
+
+def _theory(spectrogram: Spectrogram) -> float:
+    if spectrogram.bandwidth is None or spectrogram.integration_time is None:
+        return np.nan
+    share = eq.radiometer_noise(
+        spectrogram.bandwidth.to_value(u.Hz), spectrogram.integration_time.to_value(u.s)
+    )
+    return float(eq.DB_PER_E_FOLD * share)

@@ -1,0 +1,207 @@
+"""Measuring a station's scale, to set beside its model."""
+
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+
+from solarsens import _equations as eq
+from solarsens._equations import Floats
+from solarsens._fields import Physical, require
+from solarsens._kinds import FLUX, RATIO, TEMPERATURE
+from solarsens._messages import warn
+from solarsens._offline import iso
+from solarsens._tables import make_table
+from solarsens._validation import Value, checked
+from solarsens.exceptions import AssumptionWarning, SolarSensError
+from solarsens.recordings import _statistics as stats
+from solarsens.recordings._calibration import flux_by_channel, modelled_sefd
+from solarsens.recordings._noise import judge_channels
+from solarsens.recordings._rise import unclipped_power
+from solarsens.recordings._spectrogram import Spectrogram, require_alike
+from solarsens.station import Station, as_station
+from solarsens.sun._quiet import RANGE_HZ, QuietSun
+from solarsens.telescope import RadioTelescope
+
+_LEAST_SIGMAS = 5
+_UNSTEADY = 1.3
+_RISE = RATIO.within(0, 1000, above_low=True, example="3 dB")
+
+
+def sefd_from_reference(flux: Value, rise: Value) -> u.Quantity:
+    r"""Return the SEFD of a station on which a known flux gives a known rise.
+
+    .. math:: \mathrm{SEFD} = S / (10^{r / 10} - 1)
+
+    Parameters
+    ----------
+    flux : Quantity
+        The source's flux density: a burst's from an observatory, or the quiet Sun's.
+    rise : Quantity
+        How far it raises the level, in dB.
+
+    Examples
+    --------
+    >>> from solarsens.recordings import sefd_from_reference
+    >>> sefd_from_reference("1000 sfu", "3.01 dB").round()
+    <Quantity 1000. sfu>
+    """
+    known, ratio = checked(flux=(FLUX.within(0, above_low=True), flux), rise=(_RISE, rise))
+    return FLUX.from_si(eq.sefd_from_rise(known, ratio))
+
+
+def measure_sefd(
+    on: Spectrogram,
+    off: Spectrogram,
+    flux: Any,
+    *,
+    peak: bool = False,
+    station: Station | RadioTelescope | None = None,
+) -> QTable:
+    """Measure the SEFD on a burst of known flux, or on the quiet Sun.
+
+    Parameters
+    ----------
+    on, off : Spectrogram
+        The sweeps with and without the source; see `Spectrogram.between`.
+    flux : Quantity, Curve or QuietSun
+        The source's mean flux during ``on``. One value stands for all channels,
+        so cut the recordings to its band with `Spectrogram.within`.
+    peak : bool, optional
+        Whether ``flux`` is a peak, as in the burst lists. Then only the brightest
+        second of ``on`` is used.
+    station : Station or RadioTelescope, optional
+        The model to set beside it. Its beam is allowed for in the Sun's disc.
+
+    Returns
+    -------
+    QTable
+        A row for each channel: ``frequency``, ``rise``, ``flux``, ``sefd`` against
+        ``off``, and ``sefd_on_sun``, which `calibrate` uses and which includes the
+        quiet Sun. With a station, also ``modelled`` and their ``ratio``. The SEFD is
+        NaN in a flagged channel, and where the rise is under five times its noise.
+    """
+    _require_pair(on, off)
+    brightest, excess = _brightest_second(on, off)
+    if excess > _UNSTEADY and not peak:
+        warn(
+            f"The source is {excess:.2g} times as bright at its peak as on average. If the "
+            "flux given is its peak, pass --peak (in Python, peak=True).",
+            AssumptionWarning,
+        )
+    on = brightest if peak else on
+    ratio, is_clear, lines = _level_ratio(on, off)
+    hz, model = on._hz, None if station is None else as_station(station)
+    if isinstance(flux, QuietSun):
+        known = np.where(flux._covers(hz), flux._flux(np.clip(hz, *RANGE_HZ)), np.nan)
+        lines += [*flux._assumptions(), "The sky is taken as equally warm on and off the Sun."]
+        if model is not None:
+            scope = model.telescope.clone(sun=None)
+            known = known * scope.antenna._beam(hz).disc_factor(flux._si["diameter"])
+            model = model.clone(telescope=scope, tolerances=None)
+    else:
+        known = flux_by_channel(flux, hz, "flux")
+    sefd = np.where(is_clear, eq.sefd_from_rise(known, ratio), np.nan)
+    on_sun = sefd + known if isinstance(flux, QuietSun) else sefd
+    columns = {
+        "frequency": (on.frequencies.copy(), "Frequency"),
+        "rise": (RATIO.from_si(ratio), "Rise"),
+        "flux": (FLUX.from_si(known), "Flux of the source"),
+        "sefd": (FLUX.from_si(sefd), "SEFD"),
+        "sefd_on_sun": (FLUX.from_si(on_sun), "SEFD with the quiet Sun in the beam"),
+    }
+    if model is not None:
+        modelled, assumed = modelled_sefd(model, on)
+        columns |= _beside_model(sefd, modelled.mean(axis=1), FLUX)
+        lines += assumed
+    return make_table(columns, station=on.name, measured="sefd", assumptions=lines)
+
+
+def measure_receiver_temperature(
+    on: Spectrogram,
+    off: Spectrogram,
+    *,
+    hot: Value,
+    cold: Value,
+    station: Station | RadioTelescope | None = None,
+) -> QTable:
+    """Measure the noise of chain and receiver by the Y-factor of two loads.
+
+    For two levels read by eye, use `solarsens.formulas.y_factor_temperature`.
+
+    Parameters
+    ----------
+    on, off : Spectrogram
+        Recorded with the hot and with the cold load in place of the antenna.
+    hot, cold : Quantity
+        The loads' noise temperatures; see `solarsens.formulas.temperature_from_enr`.
+    station : Station or RadioTelescope, optional
+        The model to set beside it, with a 50 ohm source.
+
+    Returns
+    -------
+    QTable
+        A row for each channel: ``frequency``, ``y_factor`` and ``receiver_temperature``.
+        With a station, also ``modelled`` and their ``ratio``. The temperature is NaN
+        in a flagged channel, and where Y is too small to measure or too large to be true.
+    """
+    _require_pair(on, off)
+    y, is_clear, lines = _level_ratio(on, off)
+    load = Physical("", TEMPERATURE, scalar=True)
+    hot, cold = load.check(hot, "hot").value, load.check(cold, "cold").value
+    if hot <= cold:
+        raise SolarSensError(f"hot = {hot:g} K must lie above cold = {cold:g} K.")
+    kelvin = eq.y_factor_temperature(np.where(is_clear, y, np.nan), hot, cold)
+    kelvin[kelvin < 0] = np.nan
+    lines.append(f"Loads: {hot:g} K and {cold:g} K, matched, at the antenna's terminals.")
+    columns = {
+        "frequency": (on.frequencies.copy(), "Frequency"),
+        "y_factor": (RATIO.from_si(y), "Y-factor"),
+        "receiver_temperature": (kelvin * u.K, "Receiver temperature"),
+    }
+    if station is not None:
+        scope = as_station(station).telescope
+        scope = scope.clone(antenna=scope.antenna.clone(impedance="50 ohm"))
+        modelled = scope.receiver_temperature(on.frequencies).value
+        columns |= _beside_model(kelvin, modelled, TEMPERATURE)
+        lines += [f"{label}: {words}." for label, words in scope._link_summaries()]
+    return make_table(
+        columns, station=on.name, measured="receiver_temperature", assumptions=lines
+    )
+
+
+def _require_pair(on: Spectrogram, off: Spectrogram) -> None:
+    require_alike(require(on, Spectrogram, "on"), require(off, Spectrogram, "off"))
+
+
+def _brightest_second(on: Spectrogram, off: Spectrogram) -> tuple[Spectrogram, float]:
+    """Return it, and by what factor the source is surely brighter then than on average."""
+    sound = ~judge_channels(off).flagged
+    power, background = eq.ratio_from_db(on._decibels()), stats.mean(unclipped_power(off))
+    curve = stats.mean((power / background[:, np.newaxis] - 1)[sound], axis=0)
+    size = int(np.clip(round(1 / on._cadence), 1, len(curve)))
+    running = np.nan_to_num(stats.mean(np.lib.stride_tricks.sliding_window_view(curve, size)))
+    noise = np.nan_to_num(stats.clipped_rms(stats.steps([curve]))[0]) / np.sqrt(size)
+    first, mean = running.argmax(), running.mean()
+    sweeps = slice(first, first + size)
+    excess = (running[first] - _LEAST_SIGMAS * noise) / mean if mean > 0 else 1
+    return on.clone(data=on.data[:, sweeps], times=on.times[sweeps]), float(excess)
+
+
+def _level_ratio(on: Spectrogram, off: Spectrogram) -> tuple[Floats, Floats, list[str]]:
+    """Return the ratio of mean powers, where it is a clear rise, and how it was taken."""
+    channels = judge_channels(off)
+    ratio = stats.mean(unclipped_power(on)) / stats.mean(unclipped_power(off))
+    noise = channels.rms * np.sqrt(1 / len(on.times) + 1 / len(off.times))
+    is_sound = ~channels.flagged & (on._clipped().mean(axis=1) <= 0.01)
+    spans = (" to ".join(iso(part.times[[0, -1]])) for part in (on, off))
+    lines = [*on.meta.get("assumptions", ()), "Measured on {}, against {}.".format(*spans)]
+    return ratio, is_sound & (eq.db_from_ratio(ratio) > _LEAST_SIGMAS * noise), lines
+
+
+def _beside_model(measured: Floats, modelled: Floats, kind: Any) -> dict[str, tuple[Any, str]]:
+    return {
+        "modelled": (kind.from_si(modelled), "The model's"),
+        "ratio": (eq.quotient(measured, modelled) * u.one, "Measured over modelled"),
+    }
