@@ -199,3 +199,9 @@ def test_a_loss_at_290_k_adds_its_decibels_to_the_noise_figure(loss, nf):
 def test_rise_and_flux_from_rise_are_inverses(flux):
     scope = telescope(LNA)
     close(scope.flux_from_rise(F, scope.rise(F, flux * sfu)), flux * sfu)
+
+
+@pytest.mark.parametrize("gain", ["6 dBi", lambda f: f / f.max()])
+def test_a_long_run_of_frequencies_gives_what_a_short_one_does(gain):
+    scope, f = telescope(LNA, antenna=Antenna(gain=gain)), np.linspace(45, 870, 50_001) * u.MHz
+    close(scope.min_detectable_flux(f)[::500], scope.min_detectable_flux(f[::500]))

@@ -4,7 +4,7 @@ import dataclasses
 import inspect
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
 
@@ -17,7 +17,10 @@ from solarsens._html import html_table
 from solarsens._kinds import FREQUENCY
 from solarsens._messages import rounded, shown, suggestion
 from solarsens._validation import Kind, Value, common_shape
+from solarsens.curve import Curve
 from solarsens.exceptions import SolarSensError
+
+_BLOCK = 12_000
 
 
 class KeywordError(SolarSensError, TypeError):
@@ -130,6 +133,24 @@ class Part:
                 shapes |= other._shapes if is_part else {name: np.shape(other)}
             common_shape(shapes)
         return hz
+
+    def _in_blocks(self, compute: Callable[[Floats], Floats], hz: Floats) -> Floats:
+        """Compute a long run of frequencies in pieces that fit the processor's cache."""
+        if hz.size <= _BLOCK or hz.ndim > 1 or self._shapes or self._has_function:
+            return compute(hz)
+        values = np.empty(hz.shape)
+        for start in range(0, len(hz), _BLOCK):
+            values[start : start + _BLOCK] = compute(hz[start : start + _BLOCK])
+        return values
+
+    @cached_property
+    def _has_function(self) -> bool:
+        """Tell whether a user's function is held, which must see all frequencies at once."""
+        values = (x for v in self._values.values() for x in (v if type(v) is tuple else [v]))
+        return any(
+            x._has_function if isinstance(x, Part) else callable(x) and type(x) is not Curve
+            for x in values
+        )
 
     def _said(self, name: str) -> str:
         """Write a field's value for a sentence."""

@@ -92,7 +92,7 @@ class RadioTelescope(Part):
             One frequency or an array.
         """
         hz = self._hz(frequency)
-        return result(TEMPERATURE, self._receiver_temperature(hz), hz)
+        return result(TEMPERATURE, self._in_blocks(self._receiver_temperature, hz), hz)
 
     def noise_figure(self, frequency: Value) -> u.Quantity:
         """Return the noise figure of chain and receiver together, in dB.
@@ -115,7 +115,7 @@ class RadioTelescope(Part):
             One frequency or an array.
         """
         hz = self._hz(frequency)
-        return result(TEMPERATURE, self._system_temperature(hz), hz)
+        return result(TEMPERATURE, self._in_blocks(self._system_temperature, hz), hz)
 
     def noise_density(self, frequency: Value) -> u.Quantity:
         """Return the system's noise power per hertz, in W/Hz.
@@ -177,7 +177,7 @@ class RadioTelescope(Part):
         """
         scope = self._with(detection)
         hz, source = scope._source(frequency, polarization)
-        return result(FLUX, scope._sefds_needed(hz) * scope._sefd(hz, source), hz)
+        return result(FLUX, scope._min_flux(hz, source), hz)
 
     def rise(
         self, frequency: Value, flux: Value, *, polarization: Polarization | str | None = None
@@ -423,7 +423,13 @@ class RadioTelescope(Part):
         return self._antenna_temperature(hz, view) + self._receiver_temperature(hz)
 
     def _sefd(self, hz: Floats, source: Polarization | None = None) -> Floats:
-        return self._flux_of(self._system_temperature(hz), hz, source)
+        def compute(hz: Floats) -> Floats:
+            return self._flux_of(self._system_temperature(hz), hz, source)
+
+        return compute(hz) if source and source._shapes else self._in_blocks(compute, hz)
+
+    def _min_flux(self, hz: Floats, source: Polarization | None = None) -> Floats:
+        return self._sefds_needed(hz) * self._sefd(hz, source)
 
     def _flux_of(
         self,

@@ -21,7 +21,7 @@ class Question(NamedTuple):
     source: Polarization | None
 
     def min_flux(self, design: RadioTelescope) -> Floats:
-        return design._sefds_needed(self.hz) * design._sefd(self.hz, self.source)
+        return design._min_flux(self.hz, self.source)
 
     def leading(self, values: Floats) -> Floats:
         """Give a list of values an axis of its own, ahead of the frequencies'."""

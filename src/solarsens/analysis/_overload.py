@@ -12,6 +12,7 @@ from solarsens._equations import Floats
 from solarsens._kinds import FLUX, FREQUENCY, POWER, RATIO
 from solarsens._messages import numbered
 from solarsens._tables import broadcast, make_table
+from solarsens._validation import Value
 from solarsens.chain._cascade import output_gains
 from solarsens.exceptions import SolarSensError
 from solarsens.station import Station, as_station
@@ -20,13 +21,15 @@ from solarsens.telescope import RadioTelescope
 MOST_SIGNALS = 40
 
 
-def dynamic_range(station: Station | RadioTelescope) -> QTable:
+def dynamic_range(station: Station | RadioTelescope, frequency: Value = None) -> QTable:
     """Tabulate the room between a station's noise and its overload.
 
     Parameters
     ----------
     station : Station or RadioTelescope
-        Its channels are used.
+        The design.
+    frequency : Quantity, optional
+        By default, the station's channels.
 
     Returns
     -------
@@ -43,7 +46,7 @@ def dynamic_range(station: Station | RadioTelescope) -> QTable:
     >>> dynamic_range(read_station("paper-preamp"))["max_input"][0].round()
     <Decibel -30. dB(mW)>
     """
-    station = as_station(station)
+    station = as_station(station)._at_frequencies(frequency)
     scope, f = station.telescope, station.frequencies
     hz = station._channels()
     noise, ceiling = broadcast(scope._noise_power(hz), scope._input_limits(hz).ceiling, hz)[:2]
@@ -64,13 +67,15 @@ def dynamic_range(station: Station | RadioTelescope) -> QTable:
     )
 
 
-def headroom(station: Station | RadioTelescope) -> QTable:
+def headroom(station: Station | RadioTelescope, frequency: Value = None) -> QTable:
     """Tabulate how near each stage is to its limit.
 
     Parameters
     ----------
     station : Station or RadioTelescope
         With its strong local ``signals``. The noise across its channels counts too.
+    frequency : Quantity, optional
+        By default, the station's channels.
 
     Returns
     -------
@@ -89,7 +94,7 @@ def headroom(station: Station | RadioTelescope) -> QTable:
     >>> headroom(read_station("paper-preamp").clone(signals=[fm]))["headroom"].round(1)
     <Quantity [inf,  5.] dB>
     """
-    station = as_station(station)
+    station = as_station(station)._at_frequencies(frequency)
     scope, hz = station.telescope, station._channels()
     gains, widths = _gains(scope, hz), _channel_widths(scope, hz)
     # Each stage carries the noise of all before it; the system's noise is an upper bound.
@@ -117,7 +122,7 @@ def headroom(station: Station | RadioTelescope) -> QTable:
     )
 
 
-def intermodulation(station: Station) -> QTable:
+def intermodulation(station: Station, frequency: Value = None) -> QTable:
     """Tabulate the third-order products of a station's signals that fall in its band.
 
     The stages' products are added in phase, which is the worst case.
@@ -126,6 +131,8 @@ def intermodulation(station: Station) -> QTable:
     ----------
     station : Station
         With its strong local ``signals``; at most 40.
+    frequency : Quantity, optional
+        By default, the station's channels.
 
     Returns
     -------
@@ -148,7 +155,7 @@ def intermodulation(station: Station) -> QTable:
     >>> intermodulation(station)["power"].max().round()
     <Decibel -90. dB(mW)>
     """
-    station = as_station(station)
+    station = as_station(station)._at_frequencies(frequency)
     if len(station.signals) > MOST_SIGNALS:
         raise SolarSensError(
             f"signals has {len(station.signals)} entries, and the limit is {MOST_SIGNALS}. "

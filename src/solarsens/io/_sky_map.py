@@ -52,9 +52,13 @@ def read_sky_map(
                 str(header.get(key, "")).strip()
                 for key in ("ORDERING", "COORDSYS", "TUNIT1", "INDXSCHM")
             )
+            frame = frame or str(header.get("SKYCOORD", "")).strip()
         if frame[:1].upper() not in ("", "G") or scheme.upper() == "EXPLICIT":
             raise SolarSensError("The map must cover the whole sky in Galactic coordinates.")
-        known, given = _UNITS.get(own_unit.upper()), _UNITS.get(str(unit).upper())
+        known, given = (
+            _UNITS.get(own_unit.upper().removesuffix(",ANTENNA")),
+            _UNITS.get(str(unit).upper()),
+        )
         if (known or given) is None or (unit is not None and given != (known or given)):
             raise SolarSensError(
                 f"The map's unit is {shown(own_unit)} and unit = {shown(unit)}. One of them "
