@@ -1,5 +1,9 @@
 """Short ways to build what many tests need."""
 
+import re
+import textwrap
+from pathlib import Path
+
 import astropy.units as u
 import numpy as np
 from astropy.io import fits
@@ -68,3 +72,17 @@ def callisto_file(name, digits, mhz, sweep=0.25, table=True, **cards):
     hdus = [image, fits.BinTableHDU.from_columns(columns)] if table else [image]
     fits.HDUList(hdus).writeto(name, overwrite=True)
     return name
+
+
+def code_blocks(text):
+    """Yield the language, caption and body of each block in a page of the manual."""
+    pattern = r"(?m)^\.\. code-block:: (\w+)\n(?:   :caption: (.*)\n)?\n((?:   .*\n|\n)+)"
+    for language, caption, body in re.findall(pattern, text):
+        yield language, caption, textwrap.dedent(body)
+
+
+def write_example_files(page):
+    """Save the blocks that have a file's name as their caption."""
+    for _, caption, body in code_blocks(page.read_text("utf-8")):
+        if caption:
+            Path(caption).write_text(body, encoding="utf-8")

@@ -10,19 +10,22 @@ from solarsens import (
     Amplifier,
     Antenna,
     Attenuator,
+    BandStop,
     Cable,
     Curve,
     Pointing,
     Polarization,
     Radiometer,
     Receiver,
+    Signal,
     Site,
     SolarSensError,
     Station,
     Threshold,
 )
 from solarsens._fields import Physical
-from solarsens.sky import ConstantSky, P372Sky
+from solarsens.sky import Atmosphere, ConstantSky, GalacticSky, HealpixSky, P372Sky
+from solarsens.sun import BurstRates, QuietSun
 
 from helpers import LNA, telescope
 
@@ -39,6 +42,13 @@ PARTS = [
     Radiometer(samples=4),
     Site(latitude="1 deg", longitude="2 deg"),
     Pointing(),
+    Signal(frequency="98 MHz", power="-30 dBm"),
+    BandStop(low="88 MHz", high="108 MHz"),
+    GalacticSky(),
+    HealpixSky(pixels=[9] * 12 * u.K, frequency="1 GHz"),
+    Atmosphere(),
+    QuietSun(),
+    BurstRates(),
     telescope(LNA),
     Station(telescope=telescope()),
 ]

@@ -12,7 +12,7 @@ import astropy.units as u
 import numpy as np
 
 from solarsens._equations import Floats
-from solarsens._fields import Field, Physical
+from solarsens._fields import Column, Field, Physical
 from solarsens._html import html_table
 from solarsens._kinds import FREQUENCY
 from solarsens._messages import rounded, shown, suggestion
@@ -136,7 +136,7 @@ class Part:
 
     def _in_blocks(self, compute: Callable[[Floats], Floats], hz: Floats) -> Floats:
         """Compute a long run of frequencies in pieces that fit the processor's cache."""
-        if hz.size <= _BLOCK or hz.ndim > 1 or self._shapes or self._has_function:
+        if hz.size <= _BLOCK or hz.ndim > 1 or self._shapes or self._wants_whole_band:
             return compute(hz)
         values = np.empty(hz.shape)
         for start in range(0, len(hz), _BLOCK):
@@ -144,11 +144,11 @@ class Part:
         return values
 
     @cached_property
-    def _has_function(self) -> bool:
-        """Tell whether a user's function is held, which must see all frequencies at once."""
+    def _wants_whole_band(self) -> bool:
+        """Tell whether it holds a user's function, or a table that is costly to prepare."""
         values = (x for v in self._values.values() for x in (v if type(v) is tuple else [v]))
-        return any(
-            x._has_function if isinstance(x, Part) else callable(x) and type(x) is not Curve
+        return any(isinstance(field, Column) for field in self._fields.values()) or any(
+            x._wants_whole_band if isinstance(x, Part) else callable(x) and type(x) is not Curve
             for x in values
         )
 

@@ -1,7 +1,7 @@
 """A value that is tabulated against frequency."""
 
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self
 
 import astropy.units as u
@@ -78,10 +78,16 @@ class Curve:
         return u.Quantity(numbers, self.values.unit, subok=True)
 
     def clone(self, **changes: Any) -> Self:
-        """Return a copy with some arguments changed."""
+        """Return a copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            New values, under the constructor's keywords.
+        """
         return replace(self, **changes)
 
-    @property
+    @cached_property
     def _hz(self) -> Floats:
         return FREQUENCY.to_si(self.frequencies.value)
 

@@ -234,5 +234,7 @@ def test_the_burst_of_2015_11_04(data, name, db):
     curve = light_curve(band, average="5 s")
     peak = curve[curve["rise"].argmax()]
     assert "12:03:00" < iso(peak["time"])[11:] < "12:04:00"
-    close(peak["rise"], db * u.dB, 0.15)
+    mean_db = np.nanmean(rise(band).data, axis=0).reshape(-1, 20).mean(axis=1)
+    close(mean_db.max(), db * u.dB, 0.07)
+    assert mean_db.max() < peak["rise"] < 1.1 * mean_db.max()
     assert peak["significance"] > 10

@@ -26,7 +26,7 @@ from solarsens.telescope import RadioTelescope
 
 MOST_CELLS = 100_000_000
 MOST_SAMPLES = 10_000_000
-_CELLS_AT_ONCE = 100_000
+_CELLS_AT_ONCE = 200_000
 _SAMPLES = Physical("", COUNT.within(2, MOST_SAMPLES, example="1000"), scalar=True)
 
 
@@ -226,5 +226,7 @@ def _simulate(question: Question, shifts: dict[Parameter, Floats]) -> Floats:
         for parameter, shift in shifts.items():
             drawn = present[parameter] + question.leading(shift[draws])
             design = parameter.replaced(design, parameter.value(drawn))
-        np.moveaxis(fluxes, -1, 0)[draws] = FLUX.from_si(question.min_flux(design)).value
+        # Written along the draws, which lie next to each other in memory.
+        flux = np.broadcast_to(question.min_flux(design), (len(drawn), *question.hz.shape))
+        np.divide(np.moveaxis(flux, 0, -1), FLUX.scale, out=fluxes[..., draws])
     return fluxes
