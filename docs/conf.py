@@ -20,6 +20,9 @@ version = release = __version__
 extensions += ["sphinx_click", "station_keys"]
 exclude_patterns = ["_build"]
 html_theme_options |= {"header_links_before_dropdown": 6}
+html_static_path = ["_static"]
+html_css_files = ["wide.css"]
+html_show_sourcelink = False
 autodoc_default_options = {"members": True, "inherited-members": "BaseException,ValueError"}
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"

@@ -34,7 +34,7 @@ def public_objects():
 def parameters(thing):
     if not (inspect.isroutine(thing) or dataclasses.is_dataclass(thing)):
         return []
-    found = inspect.signature(thing.__init__ if inspect.isclass(thing) else thing).parameters
+    found = inspect.signature(thing).parameters
     return [parameter for name, parameter in found.items() if name != "self"]
 
 

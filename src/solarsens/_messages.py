@@ -4,7 +4,9 @@ import sys
 import unicodedata
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 from typing import Any
 
@@ -12,6 +14,8 @@ import numpy as np
 
 from solarsens.exceptions import SolarSensWarning
 
+_GIVEN: ContextVar[set[str] | None] = ContextVar("warnings", default=None)
+_OWN_FRAMES = ("solarsens", "contextlib")
 _LONGEST_ECHO = 60
 _TEXT_DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
 
@@ -73,10 +77,24 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{value:.{max(digits - 1 - magnitude, 0)}f}"
 
 
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Keep a long calculation from repeating its warnings. It is also a decorator."""
+    token = _GIVEN.set(set() if _GIVEN.get() is None else _GIVEN.get())
+    try:
+        yield
+    finally:
+        _GIVEN.reset(token)
+
+
 def warn(message: str, category: type[SolarSensWarning]) -> None:
     """Warn, pointing at the user's line however deep the call is."""
+    if (given := _GIVEN.get()) is not None:
+        if message in given:
+            return
+        given.add(message)
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").split(".")[0] == "solarsens":
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in _OWN_FRAMES:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

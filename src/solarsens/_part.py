@@ -27,6 +27,14 @@ class KeywordError(SolarSensError, TypeError):
     """A keyword is unknown or missing."""
 
 
+class _FieldsAsSignature:
+    """Shows help and notebooks a part's keywords, and not those of its `__new__`."""
+
+    def __get__(self, instance: object, owner: type["Part"]) -> inspect.Signature:
+        _, *keywords = inspect.signature(owner.__init__).parameters.values()
+        return inspect.Signature([p.replace(annotation=p.empty) for p in keywords])
+
+
 @dataclass_transform(kw_only_default=True, frozen_default=True, eq_default=False)
 class Part:
     """Makes each subclass a frozen, keyword-only dataclass of declared fields.
@@ -36,6 +44,7 @@ class Part:
     """
 
     __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
+    __signature__: ClassVar[Any] = _FieldsAsSignature()
     _fields: ClassVar[dict[str, Field]] = {}
     _word: ClassVar[str]  # what station files call the class
     _role: ClassVar[str] = ""  # what messages call it, if not that word

@@ -2,7 +2,18 @@ import astropy.units as u
 import numpy as np
 import pytest
 
-from solarsens import Antenna, BandStop, Cable, Curve, Pointing, Signal, Site, Station, TwoPort
+from solarsens import (
+    Antenna,
+    BandStop,
+    Cable,
+    Curve,
+    ExtrapolationWarning,
+    Pointing,
+    Signal,
+    Site,
+    Station,
+    TwoPort,
+)
 from solarsens.analysis import advise, headroom, intermodulation
 from solarsens.io import read_station, write_station
 from solarsens.observing import burst_yield
@@ -109,3 +120,9 @@ def test_the_command(run):
     assert "factor 3.79" in run("advise", "paper-bare", "-o", "a.json", "--plot", "a.png")
     assert "factor 5.24" in run("advise", "paper-bare", "--amplifier", "20 dB", "0 dB")
     assert "bursts a year at 245 MHz" in run("advise", "callisto-typical", "-o", "a.fits")
+
+
+def test_a_warning_is_given_once_and_at_the_callers_line():
+    with pytest.warns(ExtrapolationWarning) as caught:
+        advise(read_station("callisto-typical"))
+    assert [warning.filename for warning in caught] == [__file__]

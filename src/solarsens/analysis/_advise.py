@@ -13,7 +13,7 @@ from solarsens import _equations as eq
 from solarsens._equations import Floats
 from solarsens._fields import require
 from solarsens._html import html_table
-from solarsens._messages import megahertz, numbered, rounded
+from solarsens._messages import each_warning_once, megahertz, numbered, rounded
 from solarsens._tables import count_text, make_table, reference_row
 from solarsens._validation import Value
 from solarsens.analysis._changes import Change, changes, find_preamplifier, with_preamplifier
@@ -97,6 +97,7 @@ class _Outcome(NamedTuple):
     burst_hz: float = np.nan
 
 
+@each_warning_once()
 def advise(
     station: Station | RadioTelescope,
     frequency: Value = None,

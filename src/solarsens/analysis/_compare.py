@@ -8,7 +8,7 @@ import numpy as np
 from astropy.table import QTable, vstack
 
 from solarsens import _equations as eq
-from solarsens._messages import numbered
+from solarsens._messages import each_warning_once, numbered
 from solarsens._validation import Value
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
@@ -19,6 +19,7 @@ from solarsens.sun import BurstRates
 from solarsens.telescope import RadioTelescope
 
 
+@each_warning_once()
 def compare(
     stations: Sequence[Station | RadioTelescope] | Mapping[str, Station | RadioTelescope],
     frequency: Value = None,

@@ -10,6 +10,7 @@ from astropy.time import Time
 from solarsens._beam import View
 from solarsens._equations import Floats
 from solarsens._kinds import ANGLE, ANTENNA_GAIN, FLUX, TEMPERATURE
+from solarsens._messages import each_warning_once
 from solarsens._offline import as_time
 from solarsens._tables import make_table
 from solarsens._validation import Value, require_at_most
@@ -31,6 +32,7 @@ _TIMES_AT_ONCE = 8000
 _STEPS_A_DAY = 288
 
 
+@each_warning_once()
 def observe(
     station: Station,
     times: Any,

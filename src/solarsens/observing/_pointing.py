@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from solarsens._messages import each_warning_once
 from solarsens._validation import Value
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
@@ -16,6 +17,7 @@ from solarsens.sun import BurstRates
 _SOLSTICE_DEG = 23.3
 
 
+@each_warning_once()
 def best_pointing(
     station: Station,
     frequency: Value = None,

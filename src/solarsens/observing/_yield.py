@@ -13,7 +13,7 @@ from solarsens import _equations as eq
 from solarsens._equations import Floats
 from solarsens._fields import Physical, require
 from solarsens._kinds import DURATION, FLUX, FREQUENCY
-from solarsens._messages import warn
+from solarsens._messages import each_warning_once, warn
 from solarsens._offline import as_time
 from solarsens._tables import make_table, sample_rows
 from solarsens._validation import Value, require_at_most
@@ -62,6 +62,7 @@ class Catch(NamedTuple):
     visible_share: float
 
 
+@each_warning_once()
 def burst_yield(
     station: Station,
     frequency: Value = None,
@@ -141,6 +142,7 @@ def burst_yield(
     )
 
 
+@each_warning_once()
 def through_year(
     station: Station,
     frequency: Value = None,

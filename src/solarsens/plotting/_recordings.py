@@ -46,16 +46,17 @@ def plot_spectrogram(spectrogram: Spectrogram, *, ax: "Axes | None" = None) -> "
     seconds, values = _with_gaps(spectrogram)
     known = values[np.isfinite(values)]
     low, high = np.percentile(known, [1, 99.9]) if known.size else (0, 1)
-    norm = Normalize(low, high)
+    norm, ticks = Normalize(low, high), None
     if spectrogram._is_flux and high > 30 * abs(low) > 0:  # weak bursts would not show
         norm = AsinhNorm(3 * abs(low), low, high)
+        ticks = [0, *10 ** np.arange(np.ceil(np.log10(abs(low))), np.log10(high))]
     times = dates(spectrogram.times[0]) + seconds / 86400
     mesh = frequency_mesh(ax, times, spectrogram.frequencies.value, values, norm=norm)
     what = (
         "Flux density" if spectrogram._is_flux else "Rise" if "background" in meta else "Level"
     )
     unit = unit_text(spectrogram.data) or "linear"
-    ax.figure.colorbar(mesh, label=f"{what} ({unit})", extend="both", format="%g")
+    ax.figure.colorbar(mesh, label=f"{what} ({unit})", extend="both", format="%g", ticks=ticks)
     date_axis(ax)
     xlabel = f"UTC, from {iso(spectrogram.times[0])[:10]}"
     if "caveat" in meta:
