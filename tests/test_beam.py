@@ -22,8 +22,8 @@ def test_the_pattern_conserves_power(directivity, back_lobe, efficiency):
 def test_a_narrow_beam_has_the_width_of_the_closed_form():
     # A Gaussian's solid angle is π w² / (4 ln 2).
     antenna = Antenna(gain="40 dBi", back_lobe="-100 dBi")
-    close(antenna.beam_width(F), np.sqrt(16 * np.log(2) / 1e4) * u.rad, 1e-3)
-    close(antenna.gain_toward(F, antenna.beam_width(F) / 2), "36.99 dBi", 1e-4)
+    close(antenna.half_power_width(F), np.sqrt(16 * np.log(2) / 1e4) * u.rad, 1e-3)
+    close(antenna.gain_toward(F, antenna.half_power_width(F) / 2), "36.99 dBi", 1e-4)
     close(antenna.clone(back_lobe="-10 dBi").gain_toward(F, "180 deg"), "-10 dBi")
 
 
@@ -41,6 +41,11 @@ def test_the_share_on_the_ground_against_a_sum_over_the_sphere(gain, elevation):
 
 
 def test_a_stated_width_wins_and_an_impossible_one_is_said():
-    close(Antenna(gain="6 dBi", beamwidth="70 deg").beam_width(F), "70 deg")
+    close(Antenna(gain="6 dBi", beamwidth="70 deg").half_power_width(F), "70 deg")
     with pytest.warns(AssumptionWarning, match="too wide"):
-        Antenna(gain="20 dBi", beamwidth="70 deg").beam_width(F)
+        Antenna(gain="20 dBi", beamwidth="70 deg").half_power_width(F)
+
+
+def test_a_dishs_beam_does_not_widen_with_its_losses():
+    dish = Antenna(diameter="3 m", aperture_efficiency=[0.2, 0.55])
+    close(dish.half_power_width("15 GHz"), "0.458 deg", 1e-3)

@@ -1,5 +1,6 @@
 """Wording that errors, warnings and summaries share."""
 
+import re
 import sys
 import unicodedata
 import warnings
@@ -15,6 +16,7 @@ import numpy as np
 from solarsens.exceptions import SolarSensWarning
 
 _GIVEN: ContextVar[set[str] | None] = ContextVar("warnings", default=None)
+_MUTED = ContextVar("muted", default=False)
 _OWN_FRAMES = ("solarsens", "contextlib")
 _LONGEST_ECHO = 60
 _TEXT_DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
@@ -42,6 +44,9 @@ def suggestion(word: object, options: Iterable[str]) -> str:
 
     by_folded = {option.casefold(): option for option in options}
     close = get_close_matches(str(word)[:_LONGEST_ECHO].casefold(), by_folded, n=1)
+    # RG-8 is no misspelling of RG-6.
+    digits = re.sub(r"\D", "", str(word))
+    close = [option for option in close if digits in re.sub(r"\D", "", option)]
     guess = f"Did you mean {by_folded[close[0]]!r}? " if close else ""
     return f"{guess}Choose from: {', '.join(by_folded.values())}."
 
@@ -87,8 +92,20 @@ def each_warning_once() -> Iterator[None]:
         _GIVEN.reset(token)
 
 
+@contextmanager
+def muted() -> Iterator[None]:
+    """Give no warnings, for trials whose figures the user does not see."""
+    token = _MUTED.set(True)
+    try:
+        yield
+    finally:
+        _MUTED.reset(token)
+
+
 def warn(message: str, category: type[SolarSensWarning]) -> None:
     """Warn, pointing at the user's line however deep the call is."""
+    if _MUTED.get():
+        return
     if (given := _GIVEN.get()) is not None:
         if message in given:
             return

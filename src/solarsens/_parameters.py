@@ -102,10 +102,19 @@ class Tolerances(Mapping[str, u.Quantity]):
             parameter = find_parameter(scope, path)
             if parameter.path in self._by_path:
                 raise SolarSensError(f"tolerances has {parameter.path} twice.")
-            if parameter.kind.whole or parameter.part(scope)._values[parameter.name] is None:
+            part = parameter.part(scope)
+            if part._values[parameter.name] is None:
+                others = [
+                    name
+                    for name in part._one_of
+                    if parameter.name in part._one_of and name in part._given
+                ]
+                hint = f" Give one to its {others[0]} instead." if others else ""
                 raise SolarSensError(
-                    f"{parameter.path} cannot have a tolerance: it is a count, or is not given."
+                    f"{parameter.path} is not given, so it has no tolerance.{hint}"
                 )
+            if parameter.kind.whole:
+                raise SolarSensError(f"{parameter.path} is a count, so it has no tolerance.")
             self._by_path[parameter.path] = _deviation(parameter, value)
 
     def __getitem__(self, path: str) -> u.Quantity:
@@ -134,8 +143,13 @@ class ToleranceField(Field):
 def _deviation(parameter: Parameter, value: Value) -> u.Quantity:
     """Read a tolerance as a difference, so that 5 °C are 5 K and 1 dBd is 1 dB."""
     name, kind = f"The tolerance of {parameter.path}", parameter.kind
-    is_relative = str(value).strip().endswith("%") and not (kind.bare or kind.decibels)
-    if is_relative:
+    is_percent = str(value).strip().endswith("%")
+    if is_percent and kind.bare:
+        raise SolarSensError(
+            f"{name} = {shown(value)} is ambiguous. Give a plain number to add or take "
+            "away, such as 0.05."
+        )
+    if is_percent and not kind.decibels:
         share = FRACTION.numbers(value, name)
         size, unit = np.round(100 * share, 12), u.percent
     else:

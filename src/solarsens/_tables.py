@@ -80,7 +80,7 @@ def sample_rows(frequencies: u.Quantity) -> Any:
     wanted = [low, *(known for known in _KNOWN_MHZ if low < known < high), high]
     if len(wanted) < 5:
         wanted = [*np.linspace(low, high, 4), *wanted[1:-1]]
-    rows = np.unique([np.abs(mhz - target).argmin() for target in wanted])
+    rows = np.unique([_nearest(mhz, target) for target in wanted])
     return rows[np.argsort(mhz[rows])]
 
 
@@ -93,4 +93,9 @@ def reference_row(frequencies: u.Quantity) -> int:
     """Pick the channel nearest 245 MHz, or the middle one of a band without it."""
     mhz = frequencies.to_value(u.MHz)
     target = 245 if mhz.min() <= 245 <= mhz.max() else np.median(mhz)
-    return int(np.abs(mhz - target).argmin())
+    return _nearest(mhz, target)
+
+
+def _nearest(mhz: Any, target: float) -> int:
+    """Of channels about as near, take the one above: the burst lists begin at 245 MHz."""
+    return int((np.abs(mhz - target) + 0.02 * target * (mhz < target - 1e-6)).argmin())

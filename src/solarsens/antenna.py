@@ -28,6 +28,7 @@ __all__ = ["Antenna"]
 
 _FEWEST_WAVELENGTHS_ACROSS_A_DISH = 2
 _WIDTH_ALLOWANCE = 1.5
+_DISH_WIDTH = 1.2
 
 
 class Antenna(Part):
@@ -79,7 +80,8 @@ class Antenna(Part):
     )
 
     beamwidth: Spectral = ByFrequency(
-        "The main lobe's full width at half power. By default it follows from the gain.",
+        "The main lobe's full width at half power. By default it follows from the gain, or "
+        "is 1.2 wavelengths over a dish's diameter.",
         BEAMWIDTH,
     ).default(None)
     back_lobe: Spectral = ByFrequency(
@@ -109,8 +111,8 @@ class Antenna(Part):
         hz = self._hz(frequency)
         return result(AREA, self._area(hz), hz)
 
-    def beam_width(self, frequency: Value) -> u.Quantity:
-        """Return the main lobe's full width at half power, stated or from the gain.
+    def half_power_width(self, frequency: Value) -> u.Quantity:
+        """Return the main lobe's full width at half power, stated or by default.
 
         Parameters
         ----------
@@ -175,15 +177,27 @@ class Antenna(Part):
                     "as stated.",
                     AssumptionWarning,
                 )
+        elif self.diameter is not None:
+            # A dish's losses lower its gain, but hardly widen its beam.
+            width = np.minimum(width, _DISH_WIDTH * eq.wavelength(hz) / self._si["diameter"])
         return Beam(width, back_lobe / directivity, back_lobe)
 
-    def _said_beam(self) -> str:
+    def _said_beam(self) -> list[str]:
         width = (
-            "as wide as the gain implies" if self.beamwidth is None else self._said("beamwidth")
+            "as wide as the gain implies"
+            if self.diameter is None
+            else "1.2 wavelengths over the diameter wide"
         )
-        return (
+        width = width if self.beamwidth is None else self._said("beamwidth")
+        lines = [
             f"Beam: round and Gaussian, {width}, with a back lobe of {self._said('back_lobe')}."
-        )
+        ]
+        if self.ground_fraction is None:
+            lines.append(
+                f"Ground: at a given time, {self._said('ground_temperature')} in the part of "
+                "the beam below the horizon."
+            )
+        return lines
 
     @property
     def _feeds(self) -> int:

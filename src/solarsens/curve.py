@@ -2,6 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, partial
+from numbers import Real
 from typing import Any, Self
 
 import astropy.units as u
@@ -134,6 +135,10 @@ def require_covered(grid: Floats, hz: Floats, name: str, hint: str) -> None:
 
 def common_unit(values: Value, kind: Kind, name: str) -> u.Quantity:
     """Gather values into one Quantity, in the unit of the first."""
+    if kind is ANY and not hasattr(values, "unit") and isinstance(values, Real | np.ndarray):
+        raise SolarSensError(
+            f"{name} have no unit. Multiply them by one: u.dB, say, or u.one for fractions."
+        )
     if not isinstance(values, list | tuple):
         values = kind.as_given(values, name)
         return values.to(u.dB) if values.unit == u.dB() else values

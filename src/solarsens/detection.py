@@ -2,21 +2,25 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+import astropy.units as u
 import numpy as np
 
 from solarsens import _equations as eq
 from solarsens._equations import Floats
 from solarsens._fields import ByFrequency, Nested, Physical, Spectral
 from solarsens._kinds import COUNT, LOSS, POSITIVE, RATIO
+from solarsens._messages import warn
 from solarsens._part import Part
 from solarsens._validation import Value
 from solarsens.curve import Curve
-from solarsens.exceptions import SolarSensError
+from solarsens.exceptions import AssumptionWarning, SolarSensError
 
 if TYPE_CHECKING:
     from astropy.table import QTable
 
 __all__ = ["Detection", "Radiometer", "Threshold"]
+
+_HIGHEST_QUIET_FLOOR = 0.15 * u.dB
 
 
 class Sampling(NamedTuple):
@@ -113,6 +117,12 @@ class Radiometer(Detection):
         good = noise[~np.any([noise[flag] for flag in flags], axis=0)]
         if not len(good):
             raise SolarSensError("Every channel of the measured noise is flagged.")
+        if np.median(good["floor"]) > _HIGHEST_QUIET_FLOOR:
+            warn(
+                "The recording's floor is high, as when the Sun is active. A quiet one gives "
+                "a truer, lower noise.",
+                AssumptionWarning,
+            )
         good.sort("frequency")
         channels = np.unique(noise["frequency"])
         curves = {
@@ -139,10 +149,16 @@ class Radiometer(Detection):
         samples = self._said("samples")
         averaged = "one sample" if samples == "1" else f"the mean of {samples} samples"
         noise = "Gaussian noise" if self.rms is None else "the measured noise"
+        scale = (
+            ""
+            if self.rms is None
+            else " The SEFD is still the model's, which may be optimistic."
+        )
         floor = f"a stability floor ({self._said('floor')})"
         return [
             f"{self._title()}: a burst counts when it stands out by that much in "
             f"{averaged}, with {noise} and {floor if 'floor' in self._given else 'no drift'}."
+            + scale
         ]
 
 

@@ -1,6 +1,8 @@
 """A station: a telescope with its channels, site and pointing."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
@@ -22,6 +24,19 @@ if TYPE_CHECKING:
 __all__ = ["Pointing", "Signal", "Site", "Station"]
 
 
+@dataclass(frozen=True)
+class _Coordinate(Physical):
+    """An angle that may be typed with its side, as in "33.9 S"."""
+
+    sides: str = ""  # the positive and the negative one
+
+    def check(self, value: Any, name: str) -> Any:
+        pattern = rf"\s*([\d.,]+)\s*(?:°|deg)?\s*([{self.sides}])\s*"
+        if isinstance(value, str) and (match := re.fullmatch(pattern, value, re.IGNORECASE)):
+            value = f"{'+-'[self.sides.index(match[2].upper())]}{match[1]} deg"
+        return super().check(value, name)
+
+
 class Site(Part):
     """A place on Earth.
 
@@ -32,11 +47,11 @@ class Site(Part):
     Site(latitude=47.34 deg, longitude=8.11 deg)
     """
 
-    latitude: Value = Physical(
-        "North is positive.", ANGLE.within(-90, 90), scalar=True
+    latitude: Value = _Coordinate(
+        'South is negative, or written as "33.9 S".', ANGLE.within(-90, 90), True, "NS"
     ).required()
-    longitude: Value = Physical(
-        "East is positive.", ANGLE.within(-360, 360), scalar=True
+    longitude: Value = _Coordinate(
+        'West is negative, or written as "1.5 W".', ANGLE.within(-360, 360), True, "EW"
     ).required()
     height: Value = Physical(
         "Above sea level.", LENGTH.within(-500, 10_000, example="490 m"), scalar=True
@@ -90,12 +105,11 @@ class Pointing(Part):
                 "or leave it out."
             )
 
+    def _said_aim(self) -> str:
+        return f"azimuth {self._said('azimuth')}, elevation {self._said('elevation')}"
+
     def _assumptions(self) -> list[str]:
-        aim = "tracking the Sun"
-        if self.mode == "fixed":
-            aim = (
-                f"fixed at azimuth {self._said('azimuth')}, elevation {self._said('elevation')}"
-            )
+        aim = f"fixed at {self._said_aim()}" if self.mode == "fixed" else "tracking the Sun"
         return [f"Pointing: {aim}; the Sun is hidden below {self._said('horizon')}."]
 
 

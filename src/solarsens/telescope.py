@@ -347,15 +347,19 @@ class RadioTelescope(Part):
 
     def assumptions(self) -> list[str]:
         """Return, in sentences, what the results rest on."""
-        stages = [f"{label}: {words}." for label, words in self._link_summaries()]
+        return self._assumptions()
+
+    def _assumptions(self, *, has_view: bool = False) -> list[str]:
         outside = {"the atmosphere": self.atmosphere, "the quiet Sun's noise": self.sun}
         absent = [words for words, part in outside.items() if part is None]
+        if self.antenna.ground_fraction is None and not has_view:
+            absent.insert(0, "the ground's noise, unless a time is given")
         parts = filter(None, [self.sky, *outside.values()])
         return [
             *self.antenna._assumptions(),
-            *stages,
+            *(f"{label}: {words}." for label, words in self._link_summaries()),
             *(line for part in parts for line in part._assumptions()),
-            *([f"Left out: {' and '.join(absent)}."] if absent else []),
+            *([f"Left out: {'; '.join(absent)}."] if absent else []),
         ]
 
     def _link_summaries(self) -> list[tuple[str, str]]:

@@ -1,3 +1,5 @@
+import pickle
+
 import astropy.units as u
 import numpy as np
 import pytest
@@ -69,6 +71,30 @@ def test_a_strong_signal_limits_the_gain():
     assert headroom(advice.stations[advice.table["change"][0]])["headroom"].min() > 0
 
 
+def test_a_trap_is_tried_where_signals_overload():
+    station = read_station("paper-preamp").clone(
+        signals=[Signal(frequency="98 MHz", power="-15 dBm")]
+    )
+    advice = advise(station)
+    rows = {row["change"]: row for row in advice.table}
+    assert not rows["trap_behind"]["overloads"]
+    assert rows["trap_behind"]["improvement"] > 0.99 > rows["trap_ahead"]["improvement"] > 0.8
+
+
+def test_overload_is_judged_across_the_band_whichever_channel_is_asked_about():
+    station = read_station("paper-preamp")
+    # 433 K in 825 MHz are -83.07 dBm, and the receiver takes -10 dBm.
+    close(advise(station, F).gain_window[1], "73.07 dB", 1e-3)
+
+
+def test_an_offered_amplifier_takes_the_place_of_the_stations():
+    advice = pickle.loads(
+        pickle.dumps(advise(telescope(LNA), F, amplifier=LNA.clone(noise_figure="0 dB")))
+    )
+    row = advice.table[advice.table["change"] == "replace_preamplifier"]
+    close(row["improvement"], 433.04 / 313.41, 1e-4)
+
+
 def test_the_gain_at_which_products_reach_the_noise():
     signals = [Signal(frequency=f, power="-50 dBm") for f in ("90 MHz", "100 MHz")]
     station = read_station("paper-preamp").clone(signals=signals)
@@ -113,6 +139,12 @@ def test_a_narrow_fixed_beam_should_track_rather_than_narrow_further():
     scope = telescope(LNA, antenna=Antenna(gain="12 dBi"))
     table = advise(Station(telescope=scope, site=SITE, pointing=SOUTH), F).table
     assert table["change"][0] == "track"
+    # The Sun is in a 12 dBi beam for about a quarter of the daylight.
+    assert 3 < table["improvement"][0] < 6
+    north = advise(
+        Station(telescope=scope, site=SITE.clone(latitude="34 S"), pointing=SOUTH), F
+    )
+    assert list(north.table["change"][:2]) == ["track", "repoint"]
     assert table["improvement"][table["change"] == "more_antenna_gain"] < 1.5
 
 

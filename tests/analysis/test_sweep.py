@@ -101,3 +101,11 @@ def test_the_command(run):
     assert "2520.8" in text
     assert "10.02 dBi or more" in text
     assert "twice" in run("sweep", "paper-preamp", *vary, *vary, fails=True)
+
+
+def test_a_rippling_flux_gets_the_nearest_answer_and_no_promise():
+    antenna = Antenna(gain="6 dBi", impedance="25-30j ohm")
+    scope = telescope(Cable(kind="RG-6", length="4 m"), LNA, antenna=antenna)
+    answer = solve(scope, F, "chain.cable.length", 1.001 * scope.min_detectable_flux(F))
+    close(answer.value, "4 m", 0.01)
+    assert "or less" not in str(answer)

@@ -67,6 +67,7 @@ def test_which_input_matters_most():
         ({"tolerances": {"antenna.gain": "-1 dB"}}, "not negative"),
         ({"tolerances": {"antenna.gain": 0.1 * u.one}}, "must be in dB"),
         ({"tolerances": {"chain.lna.noise_temperature": "9 K"}}, "not given"),
+        ({"tolerances": {"antenna.efficiency": "10 %"}}, "ambiguous"),
         ({"samples": 10**6}, "limit is 100,000,000"),
         ({"samples": 10**12}, "at most"),
         ({"seed": "a"}, "seed"),

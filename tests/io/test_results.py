@@ -71,7 +71,8 @@ def test_json_is_strict(table):
 
 def test_cells_that_are_arrays_become_rows():
     write_result(telescope().budget([100, 245] * u.MHz), "budget.ecsv")
-    back = read_result("budget.ecsv")
+    close(read_result("budget.ecsv")["frequency"], [[100, 245]] * 2 * u.MHz)
+    back = QTable.read("budget.ecsv")
     assert list(back["name"]) == ["sky", "sky", "receiver", "receiver"]
     close(back["frequency"], [100, 245, 100, 245] * u.MHz)
 

@@ -21,8 +21,9 @@ from solarsens import (
 )
 from solarsens._offline import offline
 from solarsens.analysis import compare
-from solarsens.io import read_site, read_station, write_station
+from solarsens.io import read_result, read_site, read_station, write_result, write_station
 from solarsens.observing import best_pointing, burst_yield, observe, through_year
+from solarsens.plotting import plot_day
 from solarsens.sky import ConstantSky, GalacticSky, P372Sky
 from solarsens.sun import BurstRates, QuietSun
 
@@ -220,3 +221,14 @@ def test_the_commands(run):
     assert "best fixed pointing is azimuth 180 deg" in text
     assert "no data" in run("yield", "callisto-typical", "-f", "80 MHz", "--plot", "x.png")
     assert "bursts a year" in run("compare", "paper-bare", "paper-preamp", *polar)
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "fits", "json"])
+def test_a_saved_day_comes_back_as_it_was(suffix):
+    seen = observe(station(), ["2049-06-21 00:00", "2049-06-21 12:00"], [245, 300, 410] * u.MHz)
+    write_result(seen, f"day.{suffix}")
+    back = read_result(f"day.{suffix}")
+    for name in seen.colnames:
+        assert np.array_equal(back[name], seen[name])
+    assert str(back["gain"].unit) == "dBi"
+    assert len(plot_day(back).lines) == 3

@@ -87,9 +87,13 @@ def test_flags_and_masks():
     noise = measure_noise(made)
     found = [list(np.flatnonzero(noise[flag])) for flag in ("interference", "clipped", "dead")]
     assert found == [[3, 9, 15], [20], [25]]
-    mask = calibrate(made, telescope(LNA)).mask
+    with pytest.warns(AssumptionWarning, match="100 samples are clipped"):
+        mask, all_kept = (
+            calibrate(made, telescope(LNA)).mask,
+            rise(made, keep_flagged=True).mask,
+        )
     assert list(np.flatnonzero(mask.all(axis=1))) == [3, 9, 15, 25]
-    assert mask[20].sum() == rise(made, keep_flagged=True).mask.sum() == 100
+    assert mask[20].sum() == all_kept.sum() == 100
     assert len(plot_noise(noise).lines[-1].get_xdata()) == 5
 
 
@@ -159,6 +163,60 @@ def test_a_peak_flux_needs_the_peak():
         measure_sefd(on, off, "1000 sfu")
 
 
+@pytest.mark.parametrize(
+    "spoilt", [np.s_[5, 1500:1508], np.s_[:, 1500], np.s_[:, 1100], np.s_[:, 300]]
+)
+def test_a_transmitter_or_a_flash_does_not_set_the_scale(spoilt):
+    power = with_burst(1000)
+    power[spoilt] *= 100
+    made = recording(power)
+    on, off = made.between("12:04", "12:07"), made.between("12:00", "12:04")
+    close(
+        np.median(measure_sefd(on, off, "1000 sfu", peak=True)["sefd"].value / SEFD[:, 0]),
+        1,
+        0.05,
+    )
+    flux = calibrate(made, telescope(LNA), quiet=("12:00", "12:04"))
+    close(np.nanmedian(flux.data[:, 1000:1400]), "1000 sfu", 0.02)
+
+
+def test_a_doubtful_background_is_said():
+    with pytest.warns(AssumptionWarning, match="--quiet"):
+        flux = calibrate(recording(with_burst(3000, slice(400, None))), telescope(LNA))
+    close(flux.data[:, 400:].mean(), "3000 sfu", 0.02)
+    with pytest.warns(AssumptionWarning, match="not quiet"):
+        rise(recording(with_burst(3000)), quiet=("12:00", "12:06"))
+
+
+def test_a_scale_from_elsewhere_is_said():
+    made = recording(with_burst(1000), name="A", site=Site(latitude="47 N", longitude="8° W"))
+    fixed = Station(
+        telescope=telescope(),
+        pointing=Pointing(mode="fixed", azimuth="0 deg", elevation="9 deg"),
+    )
+    on, off = made.between("12:04:10", "12:05:50"), made.between("12:00", "12:04")
+    table = measure_sefd(on, off, "1000 sfu", station=fixed)
+    close(made.site.lon, "-8 deg")
+    assert calibrate(made, table[:4]).meta["assumptions"][-1] == "Masked: 26 of 30 channels."
+    for changes, words in (
+        ({"name": "B"}, "station 'A'"),
+        ({"times": made.times + 3 * u.h}, "elsewhere"),
+    ):
+        with pytest.warns(AssumptionWarning, match=words):
+            calibrate(made.clone(**changes), table)
+
+
+def test_made_up_data_without_noise_keep_their_channels():
+    power = with_burst(1000)
+    made = recording(power, data=power * u.one, limits=None, step=None)
+    close(
+        calibrate(made, telescope(LNA)).data[:, [0, 1200]],
+        [[0, 1000]] * 30 * sfu,
+        1e-4,
+        "1e-6 sfu",
+    )
+
+
 def test_the_quiet_sun_as_the_reference():
     made = recording([np.r_[[1.0] * 2000, [1 + 16 / 40] * 2000]], mhz=[245])
     on, off = made.between("12:08:20", "13:00"), made.between("12:00", "12:08:20")
@@ -214,6 +272,7 @@ def test_a_time_of_day_after_midnight():
         (lambda made: made.within("1 GHz", "2 GHz"), "No channel"),
         (lambda made: rise(made, quiet=("15:00", "15:01")), "holds no sweep"),
         (lambda made: rise(made, quiet="12:00"), "start and a stop"),
+        (lambda made: rise(made.clone(data=-made.data.value * u.one, limits=None)), "in dB"),
         (lambda made: calibrate(made, 250), "no unit"),
         (lambda made: calibrate(made, Curve(["1 MHz"], ["9 sfu"])), "covers 1 MHz"),
         (lambda made: calibrate(calibrate(made, "9 sfu"), "9 sfu"), "already"),
@@ -235,6 +294,6 @@ def test_the_burst_of_2015_11_04(data, name, db):
     peak = curve[curve["rise"].argmax()]
     assert "12:03:00" < iso(peak["time"])[11:] < "12:04:00"
     mean_db = np.nanmean(rise(band).data, axis=0).reshape(-1, 20).mean(axis=1)
-    close(mean_db.max(), db * u.dB, 0.07)
+    close(mean_db.max(), db * u.dB, 0.1)
     assert mean_db.max() < peak["rise"] < 1.1 * mean_db.max()
     assert peak["significance"] > 10

@@ -45,7 +45,7 @@ def test_the_sun_adds_its_flux_to_the_sefd():
 
 
 def test_a_beam_inside_the_disc_sees_its_brightness_temperature():
-    antenna = Antenna(diameter="100 m", back_lobe="-100 dBi")
+    antenna = Antenna(gain="75 dBi", back_lobe="-100 dBi")
     budget = telescope(antenna=antenna, sun=QuietSun(f107="83 sfu")).budget("8800 MHz")
     disc = np.pi * np.radians(0.53 / 2) ** 2
     brightness = 248e-22 * (299792458 / 8.8e9) ** 2 / (2 * 1.380649e-23 * disc)

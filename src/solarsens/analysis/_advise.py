@@ -1,36 +1,37 @@
 """What to change first."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
-from solarsens import _equations as eq
-from solarsens._equations import Floats
 from solarsens._fields import require
 from solarsens._html import html_table
-from solarsens._messages import each_warning_once, megahertz, numbered, rounded
-from solarsens._tables import count_text, make_table, reference_row
+from solarsens._messages import each_warning_once, rounded
+from solarsens._tables import count_text
 from solarsens._validation import Value
-from solarsens.analysis._changes import Change, changes, find_preamplifier, with_preamplifier
-from solarsens.analysis._gain_window import gain_window, spoken
-from solarsens.analysis._overload import headroom, overload_assumptions
-from solarsens.analysis._verdict import WORTHWHILE, min_flux, said_gain, verdicts
-from solarsens.chain import Amplifier, Stage
+from solarsens.analysis._changes import (
+    ARTICLES_AMPLIFIER,
+    changes,
+    find_preamplifier,
+    with_preamplifier,
+)
+from solarsens.analysis._gain_window import GainWindow, gain_window, spoken
+from solarsens.analysis._overload import overload_assumptions
+from solarsens.analysis._ranking import Outcome, is_adrift, outcome_of, ranking
+from solarsens.analysis._verdict import WORTHWHILE, said_gain, verdicts
+from solarsens.chain import Stage
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
-from solarsens.observing._observe import observing_assumptions
-from solarsens.observing._yield import as_rates, count_bursts, key_frequencies
+from solarsens.observing._observe import beam_assumptions
+from solarsens.observing._yield import as_rates
 from solarsens.station import Station, as_station
 from solarsens.sun import BurstRates
 from solarsens.telescope import RadioTelescope
-from solarsens.units import sfu
-
-_ARTICLES_AMPLIFIER = Amplifier(name="preamplifier", gain="20 dB", noise_figure="1.5 dB")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,14 +90,6 @@ class Advice:
         return verdict + html_table("Changes, the best first", self._rows())
 
 
-class _Outcome(NamedTuple):
-    flux: Floats  # by channel, in sfu
-    overloaded: str  # the name of a stage, if one is
-    bursts: float = np.nan
-    lower_bound: bool = False
-    burst_hz: float = np.nan
-
-
 @each_warning_once()
 def advise(
     station: Station | RadioTelescope,
@@ -116,10 +109,10 @@ def advise(
     station : Station or RadioTelescope
         With its ``signals``, if strong ones are to limit the gain.
     frequency : Quantity, optional
-        By default, the station's channels.
+        By default, the station's channels. Overload is judged across them in any case.
     amplifier : Amplifier or TwoPort, optional
-        The one to try if the station has none; by default the article's, with
-        20 dB of gain and a noise figure of 1.5 dB.
+        One to try, in place of the station's if it has one. Without either, the
+        article's is tried, with 20 dB of gain and a noise figure of 1.5 dB.
     detection : Threshold or Radiometer, optional
         The rule; by default the telescope's.
     rates : BurstRates, optional
@@ -135,104 +128,51 @@ def advise(
     >>> advice.stations["add_preamplifier"].telescope.min_detectable_flux("245 MHz").round()
     <Quantity 2521. sfu>
     """
-    station = as_station(station)._with(detection)._at_frequencies(frequency)
-    rates = as_rates(rates)
-    amplifier = require(amplifier or _ARTICLES_AMPLIFIER, Stage, "amplifier")
+    whole, rates = as_station(station)._with(detection), as_rates(rates)
+    station, band = whole._at_frequencies(frequency), whole.frequencies
+    offered = None if amplifier is None else require(amplifier, Stage, "amplifier")
     built = find_preamplifier(station)
     amplified, place = (
-        with_preamplifier(station, amplifier) if built is None else (station, built)
+        with_preamplifier(station, offered or ARTICLES_AMPLIFIER)
+        if built is None
+        else (station, built)
     )
-    now, window = _outcome(station, rates), gain_window(amplified, place)
+    judge = partial(outcome_of, band=band, rates=rates, by_year=is_adrift(station))
+    now, window = judge(station), gain_window(amplified, place, band)
     if not np.all((now.flux > 0) & np.isfinite(now.flux)):
         raise SolarSensError(
             "The station has no noise in some channel, so nothing can be gained."
         )
-    options = list(changes(station, amplifier, window.better_gain()))
-    table, ranked = _ranking(station, now, options, rates)
-    verdict = verdicts(amplified, place, is_built=built is not None)
+    options = list(changes(station, offered, window))
+    outcomes = [judge(option.station) for option in options]
+    table, stations = ranking(station, now, options, outcomes)
+    verdict = [
+        *_alarms(now, window, is_built=built is not None),
+        *verdicts(amplified, place, is_built=built is not None),
+        window.words(bool(station.signals)),
+        _first_step(table, now),
+    ]
+    table.meta |= {"verdict": verdict, "assumptions": _assumptions(station, rates)}
+    return Advice(tuple(verdict), table, stations, [window.least, window.most] * u.dB)
+
+
+def _alarms(now: Outcome, window: GainWindow, *, is_built: bool) -> Iterator[str]:
     if now.overloaded:
-        verdict.insert(
-            0, f"As it is, {now.overloaded} is overloaded, and no figure below holds."
+        yield f"As it is, {spoken(now.overloaded)} is overloaded, and no figure below holds."
+    elif window.present > window.most:
+        yield (
+            f"Without a filter or less gain, this preamplifier would overload "
+            f"{spoken(window.limited_by)}, and its figures below would not hold."
         )
-    elif built is None and (hit := _overloaded(amplified)):
-        verdict.insert(
-            0, f"This preamplifier would overload {hit}; see the upper limit on gain."
+    if window.present > window.clean:
+        yield (
+            f"The stated signals {'make' if is_built else 'would make'} third-order products "
+            f"up to {2 * (window.present - window.clean):.0f} dB over the noise, which spoil "
+            "some channels."
         )
-    verdict += [window.words(bool(station.signals)), _first_step(table, now)]
-    table.meta["verdict"] = verdict
-    stations = dict(zip(map(str, table["change"]), ranked, strict=True))
-    bounds = [window.least, window.most] * u.dB
-    return Advice(tuple(verdict), table, MappingProxyType(stations), bounds)
 
 
-def _overloaded(station: Station) -> str:
-    stages = headroom(station)
-    return next(
-        (spoken(str(name)) for name in stages["name"][stages["headroom"].value < 0]), ""
-    )
-
-
-def _outcome(station: Station, rates: BurstRates) -> _Outcome:
-    outcome = _Outcome(min_flux(station), _overloaded(station))
-    if station.site is None:
-        return outcome
-    few = station._at_frequencies(key_frequencies(station))
-    hz = few._channels()
-    if not rates._covers(hz).any():
-        return outcome
-    row, catch = np.where(rates._covers(hz), hz, np.inf).argmin(), count_bursts(few, rates)
-    is_bound = bool(rates._is_lower_bound(hz, catch.best_flux)[row])
-    return outcome._replace(
-        bursts=float(catch.per_year[row]), lower_bound=is_bound, burst_hz=hz[row]
-    )
-
-
-def _ranking(
-    station: Station, now: _Outcome, options: list[Change], rates: BurstRates
-) -> tuple[QTable, list[Station]]:
-    outcomes = [_outcome(option.station, rates) for option in options]
-    after = np.array([outcome.flux for outcome in outcomes])
-    factors = eq.quotient(now.flux, after)
-    if station.site is not None and station.pointing.mode == "fixed":
-        before = count_bursts(station, rates).inverse_flux
-        if before.all():  # the Sun rises
-            factors = (
-                np.array([count_bursts(x.station, rates).inverse_flux for x in options])
-                / before
-            )
-    mean, row = np.exp(np.log(factors).mean(axis=1)), reference_row(station.frequencies)
-    overloads = np.array([bool(outcome.overloaded) for outcome in outcomes])
-    columns = {
-        "change": (numbered([option.key for option in options]), "Change"),
-        "description": ([option.words for option in options], "What to do"),
-        "improvement": (mean * u.one, "Improvement factor across the band"),
-        "least": (factors.min(axis=1) * u.one, "Least improvement in a channel"),
-        "most": (factors.max(axis=1) * u.one, "Most improvement in a channel"),
-        "frequency": (np.repeat(station.frequencies[row], len(options)), "Frequency"),
-        "min_flux": (after[:, row] * sfu, "Smallest burst on the axis"),
-        "flux_gain": ((now.flux[row] - after[:, row]) * sfu, "Fall of the smallest burst"),
-        "overloads": (overloads, "A stage is overloaded"),
-    }
-    as_built: dict[str, Any] = {"min_flux": float(now.flux[row])}
-    if np.isfinite(now.bursts):
-        columns["bursts_per_year"] = ([x.bursts for x in outcomes] / u.yr, "Bursts caught")
-        columns["lower_bound"] = (
-            [x.lower_bound for x in outcomes],
-            "The count is a lower bound",
-        )
-        as_built |= {"bursts": now.bursts, "lower_bound": now.lower_bound}
-        as_built["burst_frequency"] = megahertz(np.round(now.burst_hz, -5))
-    table = make_table(
-        columns,
-        station=station.name,
-        as_built=as_built,
-        assumptions=_assumptions(station, rates),
-    )
-    order = np.lexsort((-mean, overloads))
-    return table[order], [options[index].station for index in order]
-
-
-def _first_step(table: QTable, now: _Outcome) -> str:
+def _first_step(table: QTable, now: Outcome) -> str:
     best = table[0]
     if best["overloads"]:
         return "None of the changes tried avoids overload. Filter the strong signals out first."
@@ -241,8 +181,9 @@ def _first_step(table: QTable, now: _Outcome) -> str:
     gain = said_gain(best["improvement"].value)
     if best["improvement"] < WORTHWHILE:
         return f"No change tried is worth much; the best gains {gain}."
-    text = f"Change first: {best['description']}. It gains {gain} across the band"
-    if "bursts_per_year" in table.colnames:
+    text = f"Change first: {best['description']}. It gains {gain}"
+    text += " across the band" if len(now.flux) > 1 else ""
+    if "bursts_per_year" in table.colnames and best["bursts_per_year"] > 0:
         after = count_text(best["bursts_per_year"].value, best["lower_bound"])
         before = count_text(now.bursts, now.lower_bound)
         place = table.meta["as_built"]["burst_frequency"]
@@ -252,13 +193,15 @@ def _first_step(table: QTable, now: _Outcome) -> str:
 
 def _assumptions(station: Station, rates: BurstRates) -> list[str]:
     lines = [*overload_assumptions(station), *station.telescope.detection._assumptions()]
-    is_adrift = station.site is not None and station.pointing.mode == "fixed"
+    basis = "for a burst on the axis"
+    if is_adrift(station):
+        basis = "of the sensitivity through a year, with the ground; fluxes are on the axis"
     lines.append(
-        "Each change is tried alone. Its improvement is the geometric mean over the channels, "
-        + ("of the sensitivity through a year." if is_adrift else "for a burst on the axis.")
+        f"Each change is tried alone. Its improvement is the geometric mean over the "
+        f"channels, {basis}."
     )
     if station.site is not None:
-        lines += [*observing_assumptions(station, None), *rates._assumptions()]
+        lines += [*beam_assumptions(station), *rates._assumptions()]
     elif station.pointing.mode == "fixed":
-        lines.append("Tracking is not judged, as the station has no site.")
-    return list(dict.fromkeys(lines))
+        lines.append("Tracking and pointing are not judged, as the station has no site.")
+    return lines

@@ -1,6 +1,7 @@
 """The changes that a station's owner could make."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,16 @@ from solarsens._equations import Floats
 from solarsens._kinds import ANTENNA_GAIN, FREQUENCY, LOSS
 from solarsens._parameters import Parameter, find_parameter
 from solarsens._validation import Kind
-from solarsens.chain import Amplifier, Attenuator, Cable, Stage
+from solarsens.analysis._gain_window import GainWindow
+from solarsens.chain import Amplifier, Attenuator, BandStop, Cable, Stage
 from solarsens.curve import Curve
+from solarsens.exceptions import SolarSensError
+from solarsens.observing import best_pointing
 from solarsens.station import Pointing, Station
 from solarsens.telescope import RadioTelescope
 
+ARTICLES_AMPLIFIER = Amplifier(name="preamplifier", gain="20 dB", noise_figure="1.5 dB")
+_FM_MHZ = (87.5, 108)
 _LEAST_AMPLIFYING_GAIN = 2
 _GOOD_NOISE_FACTOR = 10 ** (0.5 / 10)
 _COOLED_TO = 77
@@ -27,6 +33,7 @@ class Change(NamedTuple):
     key: str
     words: str
     station: Station
+    given_up: Floats = False  # the channels that a filter stops
 
 
 def find_preamplifier(station: Station) -> int | None:
@@ -59,25 +66,71 @@ def with_noise(station: Station, place: int, factor: Floats) -> Station:
     return _replaced(station, parameter, _as_field(LOSS, factor, station._channels()))
 
 
-def changes(station: Station, amplifier: Stage, gain_db: float | None) -> Iterator[Change]:
-    """Yield what could be done; `gain_db` is a better gain for the preamplifier, if any."""
-    place = find_preamplifier(station)
+def changes(station: Station, offered: Stage | None, window: GainWindow) -> Iterator[Change]:
+    """Yield what could be done, perhaps with an amplifier that the owner has in mind."""
+    place, amplifier = find_preamplifier(station), offered or ARTICLES_AMPLIFIER
     if place is None:
-        candidates = {"add_preamplifier": amplifier}
-        if gain_db is not None and isinstance(amplifier, Amplifier):
-            candidates["add_with_better_gain"] = amplifier.clone(gain=f"{gain_db} dB")
-        for key, candidate in candidates.items():
-            words = f"add a preamplifier at the antenna ({candidate._assumptions()[0]})"
-            yield Change(key, words, with_preamplifier(station, candidate)[0])
+        yield from _additions(station, amplifier, window)
     else:
-        yield from _amplifier_changes(station, place, gain_db)
+        yield from _amplifier_changes(station, place, window.better_gain())
+        yield from _traps(station, place, window, "")
+    if place is not None and offered is not None:
+        scope = station.telescope
+        words = f"replace {scope._labels[place]} ({offered._assumptions()[0]})"
+        chain = [*scope.chain[:place], offered, *scope.chain[place + 1 :]]
+        yield Change("replace_preamplifier", words, with_chain(station, chain))
     for position, stage in enumerate(station.telescope.chain):
         if isinstance(stage, Cable) and np.all(stage._si["length"] > 0):
             yield from _cable_changes(station, position, stage)
     yield _larger_antenna(station)
     if station.pointing.mode == "fixed" and station.site is not None:
-        tracking = Pointing(horizon=station.pointing.horizon)
-        yield Change("track", "track the Sun", station.clone(pointing=tracking))
+        yield from _pointing_changes(station)
+
+
+def _additions(station: Station, amplifier: Stage, window: GainWindow) -> Iterator[Change]:
+    added, place = with_preamplifier(station, amplifier)
+    where = f"behind {station.telescope._labels[place - 1]}" if place else "at the antenna"
+    words = f"add a preamplifier {where} ({amplifier._assumptions()[0]})"
+    yield Change("add_preamplifier", words, added)
+    yield from _traps(added, place, window, f"{words}, and ")
+    if (gain_db := window.better_gain()) and isinstance(amplifier, Amplifier):
+        other = amplifier.clone(gain=f"{gain_db} dB")
+        words = f"add a preamplifier {where} ({other._assumptions()[0]})"
+        yield Change("add_with_better_gain", words, with_preamplifier(station, other)[0])
+
+
+def _traps(station: Station, place: int, window: GainWindow, start: str) -> Iterator[Change]:
+    """Try a filter against the strongest signal, either side of an amplifier that needs it."""
+    if not station.signals or window.present <= min(window.most, window.clean):
+        return
+    mhz = max(station.signals, key=lambda signal: signal._si["power"]).frequency.value
+    low, high = _FM_MHZ if _FM_MHZ[0] <= mhz <= _FM_MHZ[1] else (0.95 * mhz, 1.05 * mhz)
+    trap = BandStop(
+        name="trap",
+        low=f"{low:.4g} MHz",
+        high=f"{high:.4g} MHz",
+        loss="0.5 dB",
+        rejection="30 dB",
+    )
+    stopped = (trap.low <= station.frequencies) & (station.frequencies <= trap.high)
+    chain = station.telescope.chain
+    for side, at in {} if stopped.all() else {"ahead of": place, "behind": place + 1}.items():
+        words = (
+            f"{start}put a 30 dB trap with 0.5 dB of loss {side} the amplifier, giving up "
+            f"{low:.4g} to {high:.4g} MHz"
+        )
+        changed = with_chain(station, [*chain[:at], trap, *chain[at:]])
+        yield Change(f"trap_{side.split()[0]}", words, changed, stopped)
+
+
+def _pointing_changes(station: Station) -> Iterator[Change]:
+    tracking = Pointing(horizon=station.pointing.horizon)
+    yield Change("track", "track the Sun", station.clone(pointing=tracking))
+    with suppress(SolarSensError):  # where the Sun never rises, no pointing is best
+        best = best_pointing(station)
+        words = f"turn the antenna to {best._said_aim()}"
+        if best != station.pointing:
+            yield Change("repoint", words, station.clone(pointing=best))
 
 
 def _amplifier_changes(station: Station, place: int, gain_db: float | None) -> Iterator[Change]:

@@ -8,11 +8,15 @@ import numpy as np
 from astropy.table import QTable, vstack
 
 from solarsens import _equations as eq
+from solarsens._kinds import FREQUENCY
 from solarsens._messages import each_warning_once, numbered
 from solarsens._validation import Value
+from solarsens.analysis._designs import ask
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
 from solarsens.observing import burst_yield
+from solarsens.observing._observe import beam_assumptions
+from solarsens.observing._yield import as_rates
 from solarsens.polarization import Polarization
 from solarsens.station import Station, as_station
 from solarsens.sun import BurstRates
@@ -66,8 +70,10 @@ def compare(
     baseline = next(iter(named.values()))
     frequency = baseline.frequencies if frequency is None else frequency
     rule = baseline.telescope._with(detection).detection
+    frequency = FREQUENCY.quantity(frequency, "frequency").ravel()
     tables: list[QTable] = []
     for name, station in named.items():
+        ask(station, frequency, rule, polarization)  # refuses an array of designs
         table = station.telescope.sensitivity(
             frequency, detection=rule, polarization=polarization
         )
@@ -92,7 +98,7 @@ def compare(
 def _add_yield(table: QTable, station: Station, rates: Any, polarization: Any) -> None:
     table["bursts_per_year"], table["lower_bound"] = np.full(len(table), np.nan) / u.yr, False
     listed = BurstRates._covers(table["frequency"].to_value(u.Hz))
-    if station.site and listed.ndim == 1 and listed.any():
+    if station.site and listed.any():
         # An array with a value for each channel cannot be cut down to the listed ones.
         rows = slice(None) if station.telescope._shapes else listed
         counts = burst_yield(
@@ -101,9 +107,7 @@ def _add_yield(table: QTable, station: Station, rates: Any, polarization: Any) -
         for name in ("bursts_per_year", "lower_bound"):
             table[name][rows] = counts[name]
             table[name].info.description = counts[name].info.description
-        table.meta["assumptions"] = [
-            *dict.fromkeys(table.meta["assumptions"] + counts.meta["assumptions"])
-        ]
+        table.meta["assumptions"] += beam_assumptions(station) + as_rates(rates)._assumptions()
 
 
 def named_stations(stations: Any) -> dict[str, Station]:

@@ -49,6 +49,6 @@ def ask(
     shapes = scope._shapes | (source._shapes if source else {})
     if common_shape(shapes | {"frequency": hz.shape}) != hz.shape:
         raise SolarSensError(
-            f"This starts from one design, but there are several in {', '.join(shapes)}."
+            f"This takes one design, but there are several in {', '.join(shapes)}."
         )
     return Question(scope, hz, source)

@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
+import astropy.units as u
 import numpy as np
 
 from solarsens import _equations as eq
-from solarsens.analysis._overload import MOST_SIGNALS, headroom, intermodulation
+from solarsens._messages import muted
+from solarsens.analysis._overload import MOST_SIGNALS, headroom, intermodulation, over_band
 from solarsens.chain._cascade import noise_terms
 from solarsens.station import Station
 
@@ -27,27 +29,28 @@ class GainWindow(NamedTuple):
         """Return a gain inside the window, if the present one is outside."""
         highest = math.floor(min(self.most, 1000) - 1)
         wanted = min(math.ceil(min(max(self.least, 3), 60)), highest)
-        is_better = self.present > self.most or self.present < min(self.least, wanted)
-        return wanted if is_better and wanted > 0 else None
+        wants_more = self.present < min(self.least, wanted) and wanted <= self.clean
+        return wanted if (wants_more or self.present > self.most) and wanted > 0 else None
 
     def words(self, has_signals: bool) -> str:
         hidden = f"the stages behind the amplifier add under {100 * HIDDEN:g} % to the noise"
         start = f"From {self.least:.1f} dB of gain" if self.least > 0 else "With any gain"
-        text = f"{start}, {hidden}. "
+        text, stage = f"{start}, {hidden}, and more gain wins little. ", spoken(self.limited_by)
         if math.isinf(self.most):
-            return text + "No upper limit is known, as no part states op1db or max_input."
-        cause = (
-            "the stated signals overload" if has_signals else "these channels' noise overloads"
-        )
-        text += (
-            f"The upper limit is {self.most:.1f} dB, where {cause} {spoken(self.limited_by)}."
-        )
-        if not has_signals:
-            text += " Local transmitters will lower it; none is stated."
-        if self.clean < self.most:
+            text += "No upper limit is known, as no part states op1db or max_input."
+        elif has_signals:
+            text += (
+                f"The upper limit is {self.most:.1f} dB, where the signals overload {stage}."
+            )
+        else:
+            text += (
+                "Local transmitters set the upper limit, and none is stated; noise alone "
+                f"would overload {stage} at {self.most:.0f} dB."
+            )
+        if 0 < self.clean < self.most:
             text += f" Above {self.clean:.1f} dB, third-order products rise over the noise."
         if self.most < self.least:
-            text += " No gain does both: filter the strong signals out ahead of the amplifier."
+            text += f" No gain does both: filter the signals out before they reach {stage}."
         return text
 
 
@@ -55,7 +58,8 @@ def spoken(label: str) -> str:
     return "the receiver" if label == "receiver" else label
 
 
-def gain_window(station: Station, place: int) -> GainWindow:
+@muted()
+def gain_window(station: Station, place: int, band: u.Quantity) -> GainWindow:
     """Scale the gain of the stage at a place in the chain, and all that follows it."""
     scope, hz = station.telescope, station._channels()
     present = float(np.median(eq.db_from_ratio(scope.chain[place]._transfer(hz, None).gain)))
@@ -65,6 +69,7 @@ def gain_window(station: Station, place: int) -> GainWindow:
         sum(terms[place + 1 :]),
     )
     shortfall = np.max(np.nan_to_num(eq.quotient(behind, HIDDEN * ahead), posinf=1e10))
+    station = over_band(station, band)
     stages = headroom(station)[place:]
     tightest = stages[stages["headroom"].argmin()]
     products = intermodulation(station) if len(station.signals) <= MOST_SIGNALS else []

@@ -10,7 +10,7 @@ from astropy.table import QTable
 from solarsens import _equations as eq
 from solarsens._equations import Floats
 from solarsens._kinds import FLUX, FREQUENCY, POWER, RATIO
-from solarsens._messages import numbered
+from solarsens._messages import muted, numbered
 from solarsens._tables import broadcast, make_table
 from solarsens._validation import Value
 from solarsens.chain._cascade import output_gains
@@ -67,15 +67,13 @@ def dynamic_range(station: Station | RadioTelescope, frequency: Value = None) ->
     )
 
 
-def headroom(station: Station | RadioTelescope, frequency: Value = None) -> QTable:
+def headroom(station: Station | RadioTelescope) -> QTable:
     """Tabulate how near each stage is to its limit.
 
     Parameters
     ----------
     station : Station or RadioTelescope
         With its strong local ``signals``. The noise across its channels counts too.
-    frequency : Quantity, optional
-        By default, the station's channels.
 
     Returns
     -------
@@ -94,7 +92,7 @@ def headroom(station: Station | RadioTelescope, frequency: Value = None) -> QTab
     >>> headroom(read_station("paper-preamp").clone(signals=[fm]))["headroom"].round(1)
     <Quantity [inf,  5.] dB>
     """
-    station = as_station(station)._at_frequencies(frequency)
+    station = as_station(station)
     scope, hz = station.telescope, station._channels()
     gains, widths = _gains(scope, hz), _channel_widths(scope, hz)
     # Each stage carries the noise of all before it; the system's noise is an upper bound.
@@ -122,7 +120,7 @@ def headroom(station: Station | RadioTelescope, frequency: Value = None) -> QTab
     )
 
 
-def intermodulation(station: Station, frequency: Value = None) -> QTable:
+def intermodulation(station: Station) -> QTable:
     """Tabulate the third-order products of a station's signals that fall in its band.
 
     The stages' products are added in phase, which is the worst case.
@@ -131,8 +129,6 @@ def intermodulation(station: Station, frequency: Value = None) -> QTable:
     ----------
     station : Station
         With its strong local ``signals``; at most 40.
-    frequency : Quantity, optional
-        By default, the station's channels.
 
     Returns
     -------
@@ -155,7 +151,7 @@ def intermodulation(station: Station, frequency: Value = None) -> QTable:
     >>> intermodulation(station)["power"].max().round()
     <Decibel -90. dB(mW)>
     """
-    station = as_station(station)._at_frequencies(frequency)
+    station = as_station(station)
     if len(station.signals) > MOST_SIGNALS:
         raise SolarSensError(
             f"signals has {len(station.signals)} entries, and the limit is {MOST_SIGNALS}. "
@@ -183,6 +179,22 @@ def intermodulation(station: Station, frequency: Value = None) -> QTable:
         station=station.name,
         assumptions=overload_assumptions(station),
     )
+
+
+@muted()
+def over_band(station: Station, band: Value) -> Station:
+    """Give a station its whole band back: it loads the chain, whichever channel is asked about.
+
+    A band that does not hold the channels, or that the parts do not cover, is not its own.
+    """
+    if station.frequencies.min() < band.min() or station.frequencies.max() > band.max():
+        return station
+    try:
+        whole = station._at_frequencies(band)
+        whole.telescope.sefd(band)
+    except SolarSensError:
+        return station
+    return whole
 
 
 def overload_assumptions(station: Station) -> list[str]:

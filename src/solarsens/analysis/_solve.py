@@ -1,6 +1,5 @@
 """The value that a parameter needs for a target flux."""
 
-import warnings
 from dataclasses import dataclass
 
 import astropy.units as u
@@ -9,17 +8,17 @@ import numpy as np
 from solarsens._equations import Floats
 from solarsens._fields import Physical
 from solarsens._kinds import FLUX
-from solarsens._messages import megahertz, rounded
+from solarsens._messages import megahertz, muted, rounded
 from solarsens._parameters import Parameter, find_parameter
 from solarsens._validation import Value, require_at_most
 from solarsens.analysis._designs import Question, ask
 from solarsens.detection import Detection
-from solarsens.exceptions import SolarSensError, SolarSensWarning
+from solarsens.exceptions import SolarSensError
 from solarsens.polarization import Polarization
 from solarsens.station import Station
 from solarsens.telescope import RadioTelescope
 
-MOST_FREQUENCIES = 50_000
+MOST_FREQUENCIES = 10_000
 _TRIALS = 201
 _HALVINGS = 50
 _WIDEST_DB = 100
@@ -48,7 +47,7 @@ class Solution:
 
 
 def solve(
-    scope: RadioTelescope | Station,
+    station: Station | RadioTelescope,
     frequency: Value,
     parameter: str,
     target: Value,
@@ -63,7 +62,7 @@ def solve(
 
     Parameters
     ----------
-    scope : RadioTelescope or Station
+    station : Station or RadioTelescope
         The design to start from.
     frequency : Quantity or None
         One frequency or an array; None for a station's channels.
@@ -86,7 +85,7 @@ def solve(
     >>> solve(station, "245 MHz", "chain.lna.noise_figure", "1000 sfu")
     At 245 MHz, no chain.lna.noise_figure reaches 1000 sfu. The best is 1824 sfu, at 0 dB.
     """
-    question = ask(scope, frequency, detection, polarization)
+    question = ask(station, frequency, detection, polarization)
     require_at_most(question.hz.size, MOST_FREQUENCIES, "frequencies")
     varied = find_parameter(question.scope, parameter)
     kind = FLUX.within(0, above_low=True)
@@ -100,11 +99,12 @@ def solve(
         return question.min_flux(design) + np.zeros(np.broadcast(numbers, question.hz).shape)
 
     # The far ends of the search are outside most models' ranges.
-    with warnings.catch_warnings(action="ignore", category=SolarSensWarning):
+    with muted():
         trials, fluxes = _scan(question, varied, present, flux)
         enough = fluxes <= wanted
         changes = enough[1:] != enough[:-1]
-        distance = np.where(changes, question.leading(np.abs(trials[1:] - present)), np.inf)
+        middles = (trials[1:] + trials[:-1]) / 2
+        distance = np.where(changes, question.leading(np.abs(middles - present)), np.inf)
         left = distance.argmin(axis=0)
         falls = ~np.take_along_axis(enough, left[np.newaxis], axis=0)[0]
         good, bad = trials[left + falls], trials[left + ~falls]
@@ -119,10 +119,10 @@ def solve(
     def statement(index: tuple[int, ...]) -> str:
         place, aim = f"At {megahertz(question.hz[index])}", f"{wanted * 1e22:.6g} sfu"
         if crossed[index]:
-            side = "more" if falls[index] else "less"
-            return (
-                f"{place}, {aim} takes {varied.path} = {_said(varied, good[index])} or {side}."
-            )
+            ending = " or more" if falls[index] else " or less"
+            if changes[(slice(None), *index)].sum() > 1:
+                ending = "; the flux rises and falls with it, and this is the nearest answer"
+            return f"{place}, {aim} takes {varied.path} = {_said(varied, good[index])}{ending}."
         if reachable[index]:
             return f"{place}, any {varied.path} reaches {aim}."
         column = fluxes[(slice(None), *index)]
@@ -144,7 +144,11 @@ def _scan(
     if kind.decibels:
         trials = np.linspace(max(kind.low, -_WIDEST_DB), min(kind.high, _WIDEST_DB), _TRIALS)
     else:
-        trials = (abs(present) or 1) * np.geomspace(1e-6, 1e6, _TRIALS)
+        # Finely near the present value, where a mismatched cable may ripple.
+        factors = np.r_[
+            np.geomspace(1e-6, 1e6, _TRIALS), np.linspace(0.005, 4, 4 * _TRIALS - 4)
+        ]
+        trials = (abs(present) or 1) * factors
         ends = [] if kind.above_low else [kind.low]
         trials = np.unique(np.clip([*ends, *trials], kind.low, kind.high))
     while True:

@@ -21,7 +21,7 @@ MOST_ROWS = 10_000_000
 
 
 def sweep(
-    scope: RadioTelescope | Station,
+    station: Station | RadioTelescope,
     frequency: Value,
     parameters: Mapping[str, Value],
     *,
@@ -32,7 +32,7 @@ def sweep(
 
     Parameters
     ----------
-    scope : RadioTelescope or Station
+    station : Station or RadioTelescope
         The design to start from.
     frequency : Quantity or None
         One frequency or an array; None for a station's channels.
@@ -59,7 +59,7 @@ def sweep(
     >>> sweep(read_station("paper-preamp"), "245 MHz", gains)["min_flux"].round()
     <Quantity [3223., 2521., 2451.] sfu>
     """
-    question = ask(scope, frequency, detection, polarization)
+    question = ask(station, frequency, detection, polarization)
     if not isinstance(parameters, Mapping) or len(parameters) not in (1, 2):
         raise SolarSensError(
             "parameters must map one or two paths to their values, as in "
@@ -92,7 +92,7 @@ def sweep(
     }
     return make_table(
         {name: (grid.ravel(), words) for name, (grid, words) in aligned(columns).items()},
-        station=as_station(scope).name,
+        station=as_station(station).name,
         parameters=[parameter.path for parameter in found],
         shape=shape,
         assumptions=question._replace(scope=design).assumptions(),

@@ -31,7 +31,7 @@ _SAMPLES = Physical("", COUNT.within(2, MOST_SAMPLES, example="1000"), scalar=Tr
 
 
 def uncertainty(
-    scope: RadioTelescope | Station,
+    station: Station | RadioTelescope,
     frequency: Value = None,
     tolerances: Mapping[str, Value] | None = None,
     *,
@@ -47,7 +47,7 @@ def uncertainty(
 
     Parameters
     ----------
-    scope : RadioTelescope or Station
+    station : Station or RadioTelescope
         The design.
     frequency : Quantity, optional
         By default, a station's channels.
@@ -76,13 +76,13 @@ def uncertainty(
     >>> flux.pdf_percentiles([16, 50, 84]).round(-2)
     <Quantity [2000., 2500., 3200.] sfu>
     """
-    question = ask(scope, frequency, detection, polarization)
-    shifts = _draws(question, _tolerances(scope, question, tolerances), samples, seed)
+    question = ask(station, frequency, detection, polarization)
+    shifts = _draws(question, _tolerances(station, question, tolerances), samples, seed)
     return Distribution(FLUX.attach_unit(_simulate(question, shifts)))
 
 
 def uncertainty_budget(
-    scope: RadioTelescope | Station,
+    station: Station | RadioTelescope,
     frequency: Value = None,
     tolerances: Mapping[str, Value] | None = None,
     *,
@@ -95,7 +95,7 @@ def uncertainty_budget(
 
     Parameters
     ----------
-    scope, frequency, tolerances, samples, seed, detection, polarization
+    station, frequency, tolerances, samples, seed, detection, polarization
         As for `uncertainty`.
 
     Returns
@@ -114,8 +114,8 @@ def uncertainty_budget(
     >>> print(table["parameter"][0], table["spread"][0].round(1))
     antenna.gain 1.0 dB
     """
-    question = ask(scope, frequency, detection, polarization)
-    checked = _tolerances(scope, question, tolerances)
+    question = ask(station, frequency, detection, polarization)
+    checked = _tolerances(station, question, tolerances)
     with np.errstate(invalid="ignore"):  # an infinite flux has no spread
         spread = np.array(
             [
@@ -137,7 +137,7 @@ def uncertainty_budget(
             "spread": (spread[order] * u.dB, "Standard deviation of the smallest burst"),
             "share": (100 * share[order] * u.percent, "Share of the variance"),
         },
-        station=as_station(scope).name,
+        station=as_station(station).name,
         assumptions=[*question.assumptions(), said_tolerances(checked)],
     )
 
@@ -174,14 +174,14 @@ def typical_tolerances(scope: RadioTelescope) -> Tolerances:
 
 
 def _tolerances(
-    scope: RadioTelescope | Station, question: Question, given: Mapping[str, Value] | None
+    station: Station | RadioTelescope, question: Question, given: Mapping[str, Value] | None
 ) -> Tolerances:
-    given = as_station(scope).tolerances if given is None else given
+    given = as_station(station).tolerances if given is None else given
     checked = Tolerances(question.scope, {} if given is None else given)
     if not checked:
         raise SolarSensError(
             "There are no tolerances. In the station file, add a table [tolerances] with "
-            'lines such as antenna.gain = "1 dB"; in Python, pass tolerances.'
+            'lines such as antenna.gain = "1 dB", or pass --tolerance (in Python, tolerances=).'
         )
     return checked
 

@@ -1,5 +1,6 @@
 """To preamplify or not, in words, by frequency range."""
 
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -9,6 +10,7 @@ from solarsens._equations import Floats
 from solarsens._messages import megahertz, rounded
 from solarsens._reception import antenna_terms
 from solarsens.analysis._changes import with_noise, without_stage
+from solarsens.analysis._ranking import is_adrift, merit, min_flux
 from solarsens.chain._cascade import noise_terms
 from solarsens.station import Station
 
@@ -26,11 +28,6 @@ _SOURCES = {
 }
 
 
-def min_flux(station: Station) -> Floats:
-    """Return the smallest burst on the axis in each channel, in sfu."""
-    return station.telescope.min_detectable_flux(station.frequencies).value
-
-
 def said_gain(factors: Floats) -> str:
     """Write an improvement, or the span of several."""
     ends = np.min(factors), np.max(factors)
@@ -43,12 +40,11 @@ def said_gain(factors: Floats) -> str:
 def verdicts(amplified: Station, place: int, *, is_built: bool) -> list[str]:
     """Judge the amplifier at a place in the chain, which the owner has or might add."""
     hz, label = amplified._channels(), amplified.telescope._labels[place]
-    plain, flux = min_flux(without_stage(amplified, place)), min_flux(amplified)
-    factor = eq.quotient(plain, flux)
+    judge = partial(merit, by_year=is_adrift(amplified))
+    plain, own = without_stage(amplified, place), judge(amplified)
     can_improve = "noise_figure" in amplified.telescope.chain[place]._fields
-    ideal = eq.quotient(
-        flux, min_flux(with_noise(amplified, place, 1.0)) if can_improve else flux
-    )
+    factor = own / judge(plain)
+    ideal = (judge(with_noise(amplified, place, 1.0)) if can_improve else own) / own
     grades = np.digitize(factor, [1, WORTHWHILE, DECISIVE])
     openings = (
         [f"{label} does harm", f"{label} is of little use", f"{label} helps", f"keep {label}"]
@@ -70,14 +66,15 @@ def verdicts(amplified: Station, place: int, *, is_built: bool) -> list[str]:
         here = cases == case
         text = f"{_ranges(hz[order], here[order])}: {openings[case // 2]}. "
         text += f"{subject} gains {said_gain(factor[here])}"
-        if here.sum() == 1:
-            text += f", from {rounded(plain[here][0], 4)} to {rounded(flux[here][0], 4)} sfu"
+        if here.sum() == 1 and not is_adrift(amplified):
+            before, after = (rounded(min_flux(x)[here][0], 4) for x in (plain, amplified))
+            text += f", from {before} to {after} sfu"
         largest = max(sources, key=lambda name: sources[name][here].mean())
         share = f"{sources[largest][here].mean():.0%} of the noise".replace("%", " %")
         text += f". With it, {largest} makes {share}"
         if can_improve:
-            ending = "; " if case % 2 else ", and a better amplifier will not help: "
-            text += f"{ending}a noiseless one would gain {said_gain(ideal[here])} more"
+            ending = ". A" if case % 2 else ", so a better amplifier will not help: a"
+            text += f"{ending} noiseless amplifier would gain {said_gain(ideal[here])} more"
         lines.append(f"{text}.")
     return lines
 
@@ -92,8 +89,9 @@ def _noise_shares(station: Station) -> dict[str, Floats]:
 
 
 def _ranges(hz: Floats, chosen: Floats) -> str:
-    runs = groupby(zip(hz.round(-4), chosen, strict=True), key=lambda pair: pair[1])
+    hz = hz.round(-6 if np.ptp(hz) > 100e6 else -4)
+    runs = groupby(zip(hz, chosen, strict=True), key=lambda pair: pair[1])
     spans = [megahertz([f for f, _ in run]) for is_chosen, run in runs if is_chosen]
     if len(spans) > _MOST_RANGES:
-        return f"{len(spans)} parts of {megahertz(np.round(hz[chosen], -4))}"
+        return f"{len(spans)} parts of {megahertz(hz[chosen])}"
     return " and ".join(spans)

@@ -138,6 +138,11 @@ class Cable(_Lossy):
     def _assumptions(self) -> list[str]:
         if self.kind is None:
             what = f"cable with attenuation {self._said('attenuation')}"
+            what += (
+                " at every frequency"
+                if np.ndim(self.attenuation) == 0 and not callable(self.attenuation)
+                else ""
+            )
         else:
             part = CATALOGUE[self.kind].part
             what = part if self.kind in part else f"{self.kind} ({part})"

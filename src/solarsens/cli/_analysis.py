@@ -28,7 +28,7 @@ _SHOWN_VALUES = {1: 9, 2: 3}  # of each parameter, by how many there are
     "--amplifier",
     nargs=2,
     metavar="GAIN NOISE_FIGURE",
-    help='The preamplifier to try if the station has none; "20 dB" "1.5 dB" by default.',
+    help='A preamplifier to try, in place of the station\'s or of "20 dB" "1.5 dB".',
 )
 @_options.signal
 @_options.site
@@ -46,11 +46,13 @@ def advise(
     files: Files,
 ) -> None:
     """Say whether to preamplify, and what to change first."""
-    station = _options.load(name, frequency, rule, signal, site)
+    station = _options.load(name, (), rule, signal, site)
     candidate = None
     if amplifier:
         candidate = Amplifier(name="preamplifier", gain=amplifier[0], noise_figure=amplifier[1])
-    advice = analysis.advise(station, amplifier=candidate, rates=rates)
+    advice = analysis.advise(
+        station, _options.asked(frequency), amplifier=candidate, rates=rates
+    )
     _screen.show_list(f"Verdict for {station.name}", advice.verdict)
     _screen.say()
     _screen.show_table("Changes, the best first", advice._columns())
@@ -190,7 +192,7 @@ def report(
     overwrite: bool,
 ) -> None:
     """Write one self-contained web page on one or more stations."""
-    stations = [_options.load(name, frequency, rule, signal, site) for name in names]
+    stations = _options.load_all(names, frequency, rule, signal, site)
     write_report(stations, output, date=date, rates=rates, overwrite=overwrite)
     _screen.show_list("Notes", _screen.notes())
     _screen.say(f"Wrote {output}")

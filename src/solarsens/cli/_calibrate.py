@@ -36,7 +36,7 @@ def _interval(flag: str, words: str, **settings: Any) -> Callable[[Command], Com
 @click.option(
     "--sefd",
     metavar="VALUE|FILE",
-    help='A measured scale in place of the model\'s: "2000 sfu", or the output of measure.',
+    help="A measured scale in place of the model's: \"2000 sfu\", or measure's .ecsv.",
 )
 @_interval("--quiet", "The background's interval, if it is not to be found")
 @click.option("--keep-flagged", is_flag=True, help="Do not mask channels with interference.")
@@ -103,7 +103,7 @@ def calibrate(
 @_interval("--on", "When the burst, the Sun or the hot load is recorded", required=True)
 @_interval("--off", "When the background or the cold load is recorded", required=True)
 @click.option("--flux", metavar="VALUE", help='A burst\'s flux in --band, such as "3200 sfu".')
-@click.option("--peak", is_flag=True, help="--flux is the peak in --on, as in burst lists.")
+@click.option("--peak", is_flag=True, help="--flux is that of the brightest second in --on.")
 @click.option(
     "--f107", metavar="VALUE", help='Use the quiet Sun, at an F10.7 such as "150 sfu".'
 )
@@ -139,6 +139,8 @@ def measure(
     )
     recording = recording.within(*band) if band else recording
     pair = recording.between(*on), recording.between(*off)
+    if np.intersect1d(*(part.times.jd for part in pair)).size:
+        raise click.UsageError("--on and --off overlap.")
     if loads:
         table = recordings.measure_receiver_temperature(
             *pair, hot=loads[0], cold=loads[1], station=station

@@ -166,7 +166,7 @@ def _in_words(summary: Summary) -> str:
             for name in ("rms", "ratio", "rms_64", "floor")
         )
         text += f" Noise {rms} dB ({ratio} of theory), {averaged} dB over 64 sweeps, "
-        text += f"floor {floor} dB."
+        text += f"floor {floor} dB." if summary["floor"] else "no floor found."
     if flagged := [f"{summary[flag]} {flag}" for flag in FLAGS if summary[flag]]:
         text += f" Flagged: {', '.join(flagged)}."
     return " ".join([text, *summary["remarks"]])

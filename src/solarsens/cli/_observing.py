@@ -11,6 +11,7 @@ from solarsens import observing, plotting
 from solarsens._offline import iso
 from solarsens._summaries import yield_columns
 from solarsens._tables import evenly, sample_rows
+from solarsens._telescope_tables import both_rules
 from solarsens.cli import _options, _screen
 from solarsens.cli._options import Files
 from solarsens.observing._observe import times_of_day
@@ -76,6 +77,10 @@ def yield_(
     channels = station.frequencies if frequency else key_frequencies(station)
     table = observing.burst_yield(station, channels, rates=rates)
     columns = yield_columns(table)
+    for other in both_rules(station.telescope.detection).values():
+        if other is not station.telescope.detection:
+            counts = observing.burst_yield(station, channels, rates=rates, detection=other)
+            columns[f"by the {other._title()}"] = yield_columns(counts)["bursts a year"]
     advice = "The Sun never rises above this station's horizon."
     if table.meta["visible_share"]:
         best = observing.best_pointing(station, channels, rates=rates)
@@ -83,7 +88,7 @@ def yield_(
         columns["with the best fixed pointing"] = yield_columns(fixed)["bursts a year"]
         advice = (
             f"The Sun is in view {table.meta['visible_share']:.0%} of the time. The best fixed "
-            f"pointing is azimuth {best._said('azimuth')}, elevation {best._said('elevation')}."
+            f"pointing is {best._said_aim()}."
         )
         table.meta["best_pointing"] = {key: best._said(key) for key in ("azimuth", "elevation")}
     title = f"{station.name}: bursts caught, by the {station.telescope.detection._title()}"

@@ -3,6 +3,7 @@
 import datetime
 import functools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -99,7 +100,7 @@ def load(
     station = io.read_station(name)
     changes: dict[str, Any] = {"name": station.name or Path(name).stem}
     if frequencies:
-        changes["frequencies"] = FREQUENCY.quantity(frequencies, "--frequency")
+        changes["frequencies"] = asked(frequencies)
     if signals:
         added = (Signal(frequency=frequency, power=power) for frequency, power in signals)
         changes["signals"] = [*station.signals, *added]
@@ -118,6 +119,18 @@ def load(
     return station.clone(**changes)
 
 
+def load_all(names: Iterable[str], *flags: Any) -> list[Station]:
+    """Read several stations; copies that kept one name go by their files' names."""
+    stations = [(load(name, *flags), Path(name).stem) for name in names]
+    counts = Counter(station.name for station, _ in stations)
+    return [x.clone(name=stem) if counts[x.name] > 1 else x for x, stem in stations]
+
+
+def asked(frequencies: tuple[str, ...]) -> Any:
+    """Return the values of --frequency, or None."""
+    return FREQUENCY.quantity(frequencies, "--frequency") if frequencies else None
+
+
 def recordings_in(paths: Iterable[str]) -> list[Path]:
     """List the files named, and the recordings in and below the folders named."""
     found = []
@@ -126,9 +139,9 @@ def recordings_in(paths: Iterable[str]) -> list[Path]:
             found.append(path)
             continue
         inside = [x for x in path.rglob("*") if _RECORDING.fullmatch(x.name) and x.is_file()]
-        if not inside:
-            raise SolarSensError(f"{path}: The folder holds no .fit, .fits or .fit.gz file.")
         found += sorted(inside)
+    if not found:
+        raise SolarSensError("There is no .fit, .fits or .fit.gz file in the folders named.")
     return list(dict.fromkeys(found))
 
 

@@ -6,6 +6,7 @@ import click
 
 from solarsens import analysis, plotting
 from solarsens._tables import sample_rows
+from solarsens.analysis._overload import over_band
 from solarsens.cli import _options, _screen
 from solarsens.cli._options import Files
 
@@ -33,11 +34,13 @@ def overload(
     files: Files,
 ) -> None:
     """Show dynamic range, headroom and third-order products."""
-    station = _options.load(name, frequency, signals=signal)
+    whole = _options.load(name, signals=signal)
+    station = whole._at_frequencies(_options.asked(frequency))
+    loaded = over_band(station, whole.frequencies)
     tables = {
         "range": analysis.dynamic_range(station),
-        "headroom": analysis.headroom(station),
-        "products": analysis.intermodulation(station),
+        "headroom": analysis.headroom(loaded),
+        "products": analysis.intermodulation(loaded),
     }
     _screen.show_columns(
         f"{station.name}: limits at the antenna (inf where no part states one)",
@@ -54,4 +57,4 @@ def overload(
         _screen.show_columns(title, products[:_SHOWN_PRODUCTS])
     elif station.signals:
         _screen.say("No third-order product falls in the band, or no part states an IP3.")
-    files.finish(tables[wanted], partial(plotting.plot_overload, station))
+    files.finish(tables[wanted], partial(plotting.plot_overload, loaded))

@@ -119,10 +119,10 @@ def compare(
     The first sets the channels and the rule, and is the baseline of the
     improvement factor. Stations with a site also get their bursts a year.
     """
-    stations = [_options.load(name, frequency, rule, site=site) for name in names]
+    stations = _options.load_all(names, frequency, rule, (), site)
     table = analysis.compare(stations, polarization=polarization, rates=rates)
     _screen.show_table(
-        f"Smallest detectable burst, and the improvement over {stations[0].name}",
+        f"Smallest detectable burst, and the improvement over {table['station'][0]}",
         comparison_columns(table),
     )
     files.finish(table, partial(plotting.plot_sensitivity, table))

@@ -30,7 +30,8 @@ from solarsens.io._files import (
     naming,
     read_fits_bytes,
 )
-from solarsens.recordings._spectrogram import Spectrogram, calendar_times, join
+from solarsens.recordings._join import join
+from solarsens.recordings._spectrogram import Spectrogram, calendar_times
 from solarsens.units import sfu
 
 if TYPE_CHECKING:

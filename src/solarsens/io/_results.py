@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import re
 import warnings
 from pathlib import Path
@@ -15,7 +16,7 @@ from astropy.time import Time
 
 from solarsens._fields import require
 from solarsens._messages import printable
-from solarsens._offline import iso
+from solarsens._offline import as_time, iso
 from solarsens._version import __version__
 from solarsens.exceptions import SolarSensError
 from solarsens.io._files import (
@@ -34,6 +35,7 @@ FORMAT = 1
 SUFFIXES = (".ecsv", ".csv", ".fits", ".json")
 LARGEST_FILE = 1024 * MEGABYTE
 PLAIN_SFU = u.Unit("1e-22 W / (Hz m2)")
+_NAMED_UNITS = {"dBi": dBi, "%": u.percent}
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
@@ -64,12 +66,14 @@ def write_result(table: QTable, path: PathLike, *, overwrite: bool = False) -> N
     suffix = require_suffix(path, SUFFIXES)
     flat = _unrolled(require(table, QTable, "table"))
     flat.meta = dict(table.meta) | {"format": FORMAT, "solarsens": __version__}
+    if layout := _layout(table):
+        flat.meta["layout"] = layout
     with atomic(path, overwrite) as draft:
         _WRITERS[suffix](flat, draft)
 
 
 def read_result(path: PathLike) -> QTable:
-    """Read a table that `write_result` wrote, with fluxes in sfu again.
+    """Read a table that `write_result` wrote, with its shapes, times and units.
 
     Parameters
     ----------
@@ -93,9 +97,46 @@ def read_result(path: PathLike) -> QTable:
                 f"This is not a result file of format {FORMAT}. A later format needs "
                 "a newer version of solarsens."
             )
-    for name in table.colnames:
-        if getattr(table[name], "unit", None) == PLAIN_SFU:
-            table[name] = _relabelled(table[name], sfu)
+        with as_damage("a result file"):
+            return _restored(table)
+
+
+def _layout(table: QTable) -> dict[str, dict[str, Any]]:
+    """Note what a file's plain columns lose: shapes, times, and the names of some units."""
+    layout: dict[str, dict[str, Any]] = {}
+    is_unrolled = any(column.ndim > 1 for column in table.itercols())
+    for name, column in table.columns.items():
+        unit = getattr(column, "unit", None)
+        kind = next((key for key, known in _NAMED_UNITS.items() if unit is known), None)
+        notes = {
+            "shape": list(column.shape) if is_unrolled else None,
+            "kind": "time" if isinstance(column, Time) else kind,
+        }
+        if any(notes.values()):
+            layout[name] = {key: note for key, note in notes.items() if note}
+    return layout
+
+
+def _restored(flat: QTable) -> QTable:
+    layout = flat.meta.pop("layout", {})
+    whole: list[int] = max(
+        (notes.get("shape", []) for notes in layout.values()), key=len, default=[]
+    )
+    if math.prod(whole) != len(flat):  # not unrolled, or rows were taken out since
+        whole = []
+    table = QTable(meta=flat.meta)
+    for name, column in flat.columns.items():
+        notes, values = layout.get(name, {}), np.asarray(column)
+        if whole:
+            kept = len(notes.get("shape", whole))
+            values = values.reshape(*whole[:kept], -1)[..., 0]
+        if notes.get("kind") == "time":
+            values = as_time(values, name)
+        elif (unit := column.unit) is not None:
+            unit = sfu if unit == PLAIN_SFU else _NAMED_UNITS.get(notes.get("kind"), unit)
+            values = u.Quantity(values, unit, subok=True)
+        table[name] = values
+        table[name].info.description = column.info.description
     return table
 
 
@@ -106,12 +147,6 @@ def header_json(value: Any) -> str:
         lambda x: f"\\u{ord(x[0]):04x}",
         json.dumps(value, separators=(",", ":"), default=str),
     )
-
-
-def _relabelled(column: u.Quantity, unit: u.UnitBase) -> u.Quantity:
-    relabelled = u.Quantity(column.value, unit)
-    relabelled.info.description = column.info.description
-    return relabelled
 
 
 def _unrolled(table: QTable) -> QTable:

@@ -146,13 +146,19 @@ def flux_title(station: Station) -> str:
     return f"Smallest burst, {station.telescope.detection._title()}"
 
 
-def observing_assumptions(station: Station, source: Polarization | None) -> list[str]:
-    scope = station.telescope
+def beam_assumptions(station: Station) -> list[str]:
+    """List what the station's place and beam add to a telescope's assumptions."""
     return [
-        *scope.assumptions(),
-        scope.antenna._said_beam(),
+        *station.telescope.antenna._said_beam(),
         *site_of(station)._assumptions(),
         *station.pointing._assumptions(),
+    ]
+
+
+def observing_assumptions(station: Station, source: Polarization | None) -> list[str]:
+    return [
+        *station.telescope._assumptions(has_view=True),
+        *beam_assumptions(station),
         f"The burst is {source or 'unpolarized'}.",
-        *scope.detection._assumptions(),
+        *station.telescope.detection._assumptions(),
     ]

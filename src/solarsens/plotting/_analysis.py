@@ -92,7 +92,9 @@ def plot_advice(advice: Advice, *, ax: "Axes | None" = None) -> "Axes":
     ax.set_yticks(places, labels, fontsize="small")
     ax.set_ylim(len(table) - 0.5, -0.5)
     log_axis(ax, "x")
-    return finish(ax, "Improvement factor", "", table.meta["station"])
+    finish(ax, "Improvement factor", "", table.meta["station"])
+    ax.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3)
+    return ax
 
 
 def _map(ax: "Axes", x: Any, y: Any, flux: Any, label: str) -> None:

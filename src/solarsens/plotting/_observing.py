@@ -54,6 +54,7 @@ def plot_day(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
     mesh = frequency_mesh(ax, times, mhz, flux.T, norm=LogNorm(), cmap="viridis_r")
     log_axis(ax, "y")
     plain_log_ticks(ax.figure.colorbar(mesh, label=label).ax.yaxis)
+    xlabel += "; grey while the Sun is hidden"
     return finish(ax, xlabel, "Frequency (MHz)", table.meta.get("station", ""), grid=False)
 
 

@@ -52,6 +52,9 @@ def plot_spectrogram(spectrogram: Spectrogram, *, ax: "Axes | None" = None) -> "
         ticks = [0, *10 ** np.arange(np.ceil(np.log10(abs(low))), np.log10(high))]
     times = dates(spectrogram.times[0]) + seconds / 86400
     mesh = frequency_mesh(ax, times, spectrogram.frequencies.value, values, norm=norm)
+    shown = spectrogram.frequencies.value[np.isfinite(values).any(axis=1)]
+    if len(shown) and np.ptp(shown) > 0:
+        ax.set_ylim(shown[0], shown[-1])
     what = (
         "Flux density" if spectrogram._is_flux else "Rise" if "background" in meta else "Level"
     )

@@ -6,7 +6,7 @@ import astropy.units as u
 import numpy as np
 
 from solarsens import _equations as eq
-from solarsens._fields import Physical, require
+from solarsens._fields import Physical
 from solarsens._kinds import FREQUENCY, RATIO
 from solarsens._messages import megahertz, rounded
 from solarsens._validation import Value
@@ -21,6 +21,7 @@ from solarsens.plotting._axes import (
     marker_for,
     require_columns,
 )
+from solarsens.station import Station, as_station
 from solarsens.telescope import RadioTelescope
 from solarsens.units import sfu
 
@@ -53,6 +54,7 @@ def plot_sensitivity(
         Where to draw.
     """
     require_columns(table, ["threshold_flux", "radiometer_flux"], "sensitivity or compare")
+    _require_one_design(table["frequency"])
     ax = axes_or_new(ax)
     names = np.asarray(table["station"] if "station" in table.colnames else [""] * len(table))
     for name in dict.fromkeys(names):
@@ -88,6 +90,13 @@ def plot_sensitivity(
     )
 
 
+def _require_one_design(frequencies: u.Quantity) -> None:
+    if frequencies.ndim > 1:
+        raise SolarSensError(
+            "This figure shows one design. For a grid, use sweep and plot_sweep."
+        )
+
+
 def _draw_band(ax: "Axes", mhz: Any, band: Any, colour: Any) -> None:
     if not hasattr(band, "pdf_percentiles") or band.size != len(mhz):
         raise SolarSensError("band must come from uncertainty, at the table's frequencies.")
@@ -110,6 +119,7 @@ def plot_budget(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
         Where to draw.
     """
     require_columns(table, ["name", "temperature", "share"], "budget")
+    _require_one_design(table["frequency"][0])
     ax = axes_or_new(ax)
     mhz, kelvin, percent = (
         table[name].value.reshape(len(table), -1)
@@ -138,7 +148,7 @@ def plot_budget(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_noise_figure(
-    scope: RadioTelescope,
+    station: Station | RadioTelescope,
     frequency: Value,
     *,
     gains: Value = None,
@@ -150,7 +160,7 @@ def plot_noise_figure(
 
     Parameters
     ----------
-    scope : RadioTelescope
+    station : Station or RadioTelescope
         With an `~solarsens.Amplifier` in its chain.
     frequency : Quantity
         One frequency.
@@ -159,7 +169,7 @@ def plot_noise_figure(
     ax : matplotlib.axes.Axes, optional
         Where to draw.
     """
-    require(scope, RadioTelescope, "scope")
+    scope = as_station(station).telescope
     frequency = Physical("", FREQUENCY, scalar=True).check(frequency, "frequency")
     gains = RATIO.quantity(np.linspace(0, 40, 161) * u.dB if gains is None else gains, "gains")
     index = next((i for i, s in enumerate(scope.chain) if isinstance(s, Amplifier)), None)

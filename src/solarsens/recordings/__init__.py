@@ -1,6 +1,7 @@
 """Questions of what was measured: a recording's noise, and its scale in flux."""
 
 from solarsens.recordings._calibration import calibrate
+from solarsens.recordings._join import join
 from solarsens.recordings._noise import measure_noise
 from solarsens.recordings._rise import light_curve, rise
 from solarsens.recordings._scale import (
@@ -8,7 +9,7 @@ from solarsens.recordings._scale import (
     measure_sefd,
     sefd_from_reference,
 )
-from solarsens.recordings._spectrogram import Spectrogram, join
+from solarsens.recordings._spectrogram import Spectrogram
 
 __all__ = [
     "Spectrogram",

@@ -14,7 +14,8 @@ from solarsens._messages import megahertz, shown, warn
 from solarsens.curve import Curve
 from solarsens.exceptions import AssumptionWarning, SolarSensError
 from solarsens.observing._geometry import site_of, sun_track, view_of
-from solarsens.observing._observe import observing_assumptions
+from solarsens.observing._observe import beam_assumptions
+from solarsens.recordings._join import receiver_of
 from solarsens.recordings._rise import rise
 from solarsens.recordings._spectrogram import Spectrogram
 from solarsens.station import Station, as_station
@@ -63,10 +64,11 @@ def calibrate(
         meta: dict[str, Any] = {"scale": "model", "caveat": MODEL_CAVEAT}
         lines.insert(0, f"Flux: {MODEL_CAVEAT}; true fluxes may be as many times higher.")
     else:
-        sefd, lines = _measured_sefd(scale, risen._hz)
+        sefd, lines = _measured_sefd(scale, risen)
         sefd, meta = sefd[:, np.newaxis], {"scale": "measurement"}
     flux = eq.flux_from_rise(eq.ratio_from_db(risen.data.value), sefd)
-    meta["assumptions"] = list(dict.fromkeys([*lines, *risen.meta["assumptions"]]))
+    masked = f"Masked: {np.isnan(flux).all(axis=1).sum()} of {len(flux)} channels."
+    meta["assumptions"] = [*lines, *risen.meta["assumptions"], masked]
     return risen.clone(data=FLUX.from_si(flux), meta=risen.meta | meta)
 
 
@@ -97,27 +99,48 @@ def modelled_sefd(station: Station, recording: Spectrogram) -> tuple[Floats, lis
             "The recording names a place far from the station's site; the station's is used.",
             AssumptionWarning,
         )
-    lines = observing_assumptions(station, None)[: -len(scope.detection._assumptions())]
+    lines = [
+        *scope._assumptions(has_view=True),
+        *beam_assumptions(station),
+        "The burst is unpolarized.",
+    ]
     return np.broadcast_to(sefd, (len(jd), len(hz))).T[:, index], lines
 
 
 def _kilometres_apart(one: Any, other: Any) -> float:
     if other is None:
         return 0
-    return float(
-        np.linalg.norm(
-            u.Quantity(one.geocentric).to_value(u.km)
-            - u.Quantity(other.geocentric).to_value(u.km)
-        )
-    )
+    return float((one.get_itrs().cartesian - other.get_itrs().cartesian).norm().to_value(u.km))
 
 
-def _measured_sefd(scale: Any, hz: Floats) -> tuple[Floats, list[str]]:
-    lines = ["Flux: scale from a stated SEFD, taken as measured."]
+def _measured_sefd(scale: Any, recording: Spectrogram) -> tuple[Floats, list[str]]:
+    said = "Flux: scale from a stated SEFD, taken as measured."
     if isinstance(scale, QTable):
-        lines = ["Flux: scale from a measurement.", *scale.meta.get("assumptions", ())]
-        scale = _as_curve(scale)
-    return flux_by_channel(scale, hz, "scale"), lines
+        origin, scale = scale.meta.get("origin"), _as_curve(scale)
+        said = "Flux: scale from a measurement."
+        if origin:
+            place = origin["station"] or "a station"
+            said = f"Flux: scale from a measurement at {place}. {origin['said']}"
+            _warn_if_foreign(origin, recording)
+    lines = [said, "The scale is taken as constant, wherever the Sun is."]
+    return flux_by_channel(scale, recording._hz, "scale"), lines
+
+
+def _warn_if_foreign(origin: dict[str, Any], recording: Spectrogram) -> None:
+    for key, value in receiver_of(recording).items():
+        if value and origin[key] and value != origin[key]:
+            warn(
+                f"The scale is that of the {key.replace('_', ' ')} {shown(origin[key])}, "
+                f"and may not hold for this recording's {shown(value)}.",
+                AssumptionWarning,
+            )
+    days = recording.times[[0, -1]].jd - origin["jd"]
+    if origin["is_fixed"] and (np.abs(days - days.round()).max() > 1 / 24 or abs(days[0]) > 10):
+        warn(
+            "The scale was measured on a fixed antenna with the Sun elsewhere in its beam, "
+            "and may be far off at this time of the day or year.",
+            AssumptionWarning,
+        )
 
 
 def flux_by_channel(value: Any, hz: Floats, name: str) -> Floats:

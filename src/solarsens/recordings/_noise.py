@@ -32,8 +32,10 @@ class Channels(NamedTuple):
     interference: Floats
 
     @property
-    def flagged(self) -> Floats:
-        return self.dead | self.clipped | self.interference
+    def unusable(self) -> Floats:
+        """Which channels to mask. Made-up data with no noise cannot be judged by it."""
+        has_noise = stats.quantile(self.rms, 0.9) > 1e-3
+        return (self.dead | self.interference) & has_noise
 
 
 def measure_noise(spectrogram: Spectrogram) -> QTable:
@@ -132,7 +134,8 @@ def judge_channels(spectrogram: Spectrogram) -> Channels:
     noisy = (rms > 2 * calm) & ((rms > 1.5 * _of_neighbours(rms)) | (rms > 5 * calm))
     spiky = (spikes > 0.02) & (spikes > 3 * _of_neighbours(spikes))
     carrier = level > _of_neighbours(level) + 5
-    return Channels(rms, dead, clipped, noisy | spiky | carrier)
+    is_long_enough = steps.shape[1] >= _BLOCKS_FOR_A_FLOOR
+    return Channels(rms, dead, clipped, (noisy | spiky) & is_long_enough | carrier)
 
 
 def _of_neighbours(values: Floats) -> Floats:

@@ -7,20 +7,17 @@ import numpy as np
 from astropy.table import QTable
 
 from solarsens import _equations as eq
-from solarsens._equations import Floats
 from solarsens._fields import Physical, require
 from solarsens._kinds import DURATION
-from solarsens._messages import megahertz
+from solarsens._messages import megahertz, warn
 from solarsens._offline import iso
 from solarsens._tables import make_table
 from solarsens._validation import Value
-from solarsens.exceptions import SolarSensError
+from solarsens.exceptions import AssumptionWarning, SolarSensError
 from solarsens.recordings import _statistics as stats
+from solarsens.recordings._background import found_level, stated_level, unclipped_power
 from solarsens.recordings._noise import judge_channels
 from solarsens.recordings._spectrogram import Spectrogram, calendar_times
-
-_QUIET_SHARE = 0.2
-_LONGEST_BLOCK = 20
 
 
 def rise(
@@ -36,35 +33,39 @@ def rise(
         Not yet calibrated.
     quiet : pair of astropy.time.Time or str, optional
         An interval whose mean power is the background, such as ``("12:00", "12:02")``.
-        By default it is found from the quietest fifth of the time, which fails if
-        the Sun is active for longer than the rest.
+        By default it is found from the quietest twentieth of the time, with a warning
+        if the recording is rarely at that level.
     keep_flagged : bool, optional
         Whether to keep the channels that `measure_noise` would flag.
     """
     channels = judge_channels(require(spectrogram, Spectrogram, "spectrogram"))
-    power = unclipped_power(spectrogram)
-    if quiet is None:
-        background, said = (
-            _quiet_level(power, channels.rms),
-            "the quietest part of each channel",
+    power, clipped = unclipped_power(spectrogram), spectrogram._clipped()
+    # A channel that clips only in a burst is sound for the rest of the time.
+    bad = (channels.unusable | (clipped.mean(axis=1) > 0.5)) & (not keep_flagged)
+    if bad.all():
+        raise SolarSensError(
+            "Every channel is dead, clipped or full of interference. To go on all the same, "
+            "pass --keep-flagged (in Python, keep_flagged=True)."
         )
+    power[bad] = np.nan
+    if quiet is None:
+        background, said = found_level(power, channels.rms), "the quietest part of each channel"
     else:
         sweeps = spectrogram._sweeps(quiet, "quiet")
-        background = stats.mean(power[:, sweeps])
-        first, last = iso(spectrogram.times[sweeps][[0, -1]])
-        said = f"the mean from {first} to {last}"
-    ratio = power / background[:, np.newaxis]
-    # A channel that clips only in a burst is sound for the rest of the time.
-    bad = channels.dead | channels.interference | (spectrogram._clipped().mean(axis=1) > 0.5)
-    bad &= not keep_flagged
-    ratio[bad] = np.nan
+        background = stated_level(power[:, sweeps], channels.rms, "quiet")
+        said = "the mean from {} to {}".format(*iso(spectrogram.times[sweeps][[0, -1]]))
+    if count := clipped[~bad].sum():
+        warn(
+            f"{count} samples are clipped, and masked. A burst may be stronger than it shows.",
+            AssumptionWarning,
+        )
     lines = [
         *spectrogram.meta.get("assumptions", ()),
         f"Background: {said}, taken as constant.",
-        f"Masked: {bad.sum()} of {len(bad)} channels, and every clipped sample.",
     ]
     meta = spectrogram.meta | {"background": said, "assumptions": lines}
-    return spectrogram.clone(data=eq.db_from_ratio(ratio) << u.dB, limits=None, meta=meta)
+    decibels = eq.db_from_ratio(power / background[:, np.newaxis])
+    return spectrogram.clone(data=decibels << u.dB, limits=None, meta=meta)
 
 
 def light_curve(
@@ -106,19 +107,3 @@ def light_curve(
         station=risen.name,
         assumptions=risen.meta["assumptions"],
     )
-
-
-def unclipped_power(spectrogram: Spectrogram) -> Floats:
-    return np.where(spectrogram._clipped(), np.nan, eq.ratio_from_db(spectrogram._decibels()))
-
-
-def _quiet_level(power: Floats, rms_db: Floats) -> Floats:
-    """Average the stretches that lie within their noise of a low quantile.
-
-    The quantile alone would lie under the true level, and on a step of the digitizer.
-    """
-    size = int(np.clip(power.shape[1] // 20, 1, _LONGEST_BLOCK))
-    blocks = stats.block_means(power, size)
-    low = stats.quantile(blocks, _QUIET_SHARE)[:, np.newaxis]
-    noise = (rms_db / eq.DB_PER_E_FOLD / np.sqrt(size))[:, np.newaxis]
-    return stats.mean_where(blocks, np.abs(blocks - low) <= 3.5 * noise * low)

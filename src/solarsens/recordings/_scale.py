@@ -16,16 +16,19 @@ from solarsens._tables import make_table
 from solarsens._validation import Value, checked
 from solarsens.exceptions import AssumptionWarning, SolarSensError
 from solarsens.recordings import _statistics as stats
+from solarsens.recordings._background import stated_level, unclipped_power
 from solarsens.recordings._calibration import flux_by_channel, modelled_sefd
+from solarsens.recordings._join import receiver_of, require_alike
 from solarsens.recordings._noise import judge_channels
-from solarsens.recordings._rise import unclipped_power
-from solarsens.recordings._spectrogram import Spectrogram, require_alike
+from solarsens.recordings._spectrogram import Spectrogram
 from solarsens.station import Station, as_station
 from solarsens.sun._quiet import RANGE_HZ, QuietSun
 from solarsens.telescope import RadioTelescope
 
 _LEAST_SIGMAS = 5
 _UNSTEADY = 1.3
+_ONE_DIGIT = 0.1  # of the background
+_FARTHEST_FACTOR = 3
 _RISE = RATIO.within(0, 1000, above_low=True, example="3 dB")
 
 
@@ -70,7 +73,7 @@ def measure_sefd(
         so cut the recordings to its band with `Spectrogram.within`.
     peak : bool, optional
         Whether ``flux`` is a peak, as in the burst lists. Then only the brightest
-        second of ``on`` is used.
+        second of ``on`` is used, so the burst should last some seconds and hardly drift.
     station : Station or RadioTelescope, optional
         The model to set beside it. Its beam is allowed for in the Sun's disc.
 
@@ -103,6 +106,8 @@ def measure_sefd(
     else:
         known = flux_by_channel(flux, hz, "flux")
     sefd = np.where(is_clear, eq.sefd_from_rise(known, ratio), np.nan)
+    if not isinstance(flux, QuietSun) and hz.max() < 1.5 * hz.min():
+        sefd = _without_outliers(sefd, hz)
     on_sun = sefd + known if isinstance(flux, QuietSun) else sefd
     columns = {
         "frequency": (on.frequencies.copy(), "Frequency"),
@@ -111,11 +116,15 @@ def measure_sefd(
         "sefd": (FLUX.from_si(sefd), "SEFD"),
         "sefd_on_sun": (FLUX.from_si(on_sun), "SEFD with the quiet Sun in the beam"),
     }
+    origin = receiver_of(on) | {"said": lines[0], "jd": float(on.times[0].jd)}
+    origin["is_fixed"] = model is not None and model.pointing.mode == "fixed"
     if model is not None:
         modelled, assumed = modelled_sefd(model, on)
         columns |= _beside_model(sefd, modelled.mean(axis=1), FLUX)
         lines += assumed
-    return make_table(columns, station=on.name, measured="sefd", assumptions=lines)
+    return make_table(
+        columns, station=on.name, measured="sefd", origin=origin, assumptions=lines
+    )
 
 
 def measure_receiver_temperature(
@@ -176,28 +185,58 @@ def _require_pair(on: Spectrogram, off: Spectrogram) -> None:
 
 
 def _brightest_second(on: Spectrogram, off: Spectrogram) -> tuple[Spectrogram, float]:
-    """Return it, and by what factor the source is surely brighter then than on average."""
-    sound = ~judge_channels(off).flagged
-    power, background = eq.ratio_from_db(on._decibels()), stats.mean(unclipped_power(off))
-    curve = stats.mean((power / background[:, np.newaxis] - 1)[sound], axis=0)
+    """Return it, and by what factor the source is surely brighter then than on average.
+
+    Medians over channels and sweeps keep a transmitter or a flash from being taken for it.
+    """
+    excess = (
+        eq.ratio_from_db(on._decibels() - stats.quantile(off._decibels(), 0.5)[:, np.newaxis])
+        - 1
+    )
+    curve = np.nan_to_num(stats.quantile(excess.T, 0.5))
     size = int(np.clip(round(1 / on._cadence), 1, len(curve)))
-    running = np.nan_to_num(stats.mean(np.lib.stride_tricks.sliding_window_view(curve, size)))
-    noise = np.nan_to_num(stats.clipped_rms(stats.steps([curve]))[0]) / np.sqrt(size)
-    first, mean = running.argmax(), running.mean()
+    seconds = np.lib.stride_tricks.sliding_window_view(curve, size)
+    # A flash in a second disqualifies it, as the whole second is averaged later.
+    middle = np.median(seconds, axis=1)
+    level = middle - np.abs(seconds.mean(axis=1) - middle)
+    noise = np.nan_to_num(stats.clipped_rms(stats.steps([curve]))[0])
+    first, mean = level.argmax(), curve.mean()
     sweeps = slice(first, first + size)
-    excess = (running[first] - _LEAST_SIGMAS * noise) / mean if mean > 0 else 1
-    return on.clone(data=on.data[:, sweeps], times=on.times[sweeps]), float(excess)
+    factor = (
+        (level[first] - _LEAST_SIGMAS * noise) / mean
+        if mean > 0 and level[first] > _ONE_DIGIT
+        else 1
+    )
+    return on.clone(data=on.data[:, sweeps], times=on.times[sweeps]), float(factor)
 
 
 def _level_ratio(on: Spectrogram, off: Spectrogram) -> tuple[Floats, Floats, list[str]]:
     """Return the ratio of mean powers, where it is a clear rise, and how it was taken."""
     channels = judge_channels(off)
-    ratio = stats.mean(unclipped_power(on)) / stats.mean(unclipped_power(off))
+    ratio = stats.mean(unclipped_power(on)) / stated_level(
+        unclipped_power(off), channels.rms, "off"
+    )
     noise = channels.rms * np.sqrt(1 / len(on.times) + 1 / len(off.times))
-    is_sound = ~channels.flagged & (on._clipped().mean(axis=1) <= 0.01)
+    is_clipped = channels.clipped | (on._clipped().mean(axis=1) > 0.01)
+    if is_clipped.all():
+        raise SolarSensError("Every channel is clipped, so the true level is not known.")
+    is_clear = eq.db_from_ratio(ratio) > _LEAST_SIGMAS * noise
     spans = (" to ".join(iso(part.times[[0, -1]])) for part in (on, off))
-    lines = [*on.meta.get("assumptions", ()), "Measured on {}, against {}.".format(*spans)]
-    return ratio, is_sound & (eq.db_from_ratio(ratio) > _LEAST_SIGMAS * noise), lines
+    lines = ["Measured on {}, against {}.".format(*spans), *on.meta.get("assumptions", ())]
+    return ratio, is_clear & ~channels.unusable & ~is_clipped, lines
+
+
+def _without_outliers(sefd: Floats, hz: Floats) -> Floats:
+    """Mask channels far from the rest, where one flux is taken for all."""
+    flat = sefd / hz**2  # an SEFD grows about as the square of the frequency
+    is_far = np.abs(np.log(flat / stats.quantile(flat, 0.5))) > np.log(_FARTHEST_FACTOR)
+    if is_far.any():
+        warn(
+            f"{is_far.sum()} channels give an SEFD over {_FARTHEST_FACTOR} times off the "
+            "others', and are left out. The source may not be as bright in them.",
+            AssumptionWarning,
+        )
+    return np.where(is_far, np.nan, sefd)
 
 
 def _beside_model(measured: Floats, modelled: Floats, kind: Any) -> dict[str, tuple[Any, str]]:

@@ -1,7 +1,6 @@
 """A recording: levels by frequency and time."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -15,16 +14,15 @@ from solarsens import _equations as eq
 from solarsens._equations import Floats
 from solarsens._fields import Physical, Text, require
 from solarsens._kinds import BANDWIDTH, DURATION, FREQUENCY, LOSS
-from solarsens._messages import megahertz, shown, warn
+from solarsens._messages import megahertz, shown
 from solarsens._offline import as_time, iso, offline
 from solarsens._validation import Value
-from solarsens.exceptions import AssumptionWarning, SolarSensError
+from solarsens.exceptions import SolarSensError
 from solarsens.station import Site
 from solarsens.units import sfu
 
 _DAY = 86400
 _GAP_IN_SWEEPS = 1.75
-_LONGEST_OVERLAP_S = 30
 _POWERS = (u.one, u.K, u.W, u.W / u.Hz, u.V**2, u.V**2 / u.Hz, sfu)
 _RECEIVER = {"bandwidth": BANDWIDTH, "integration_time": DURATION, "step": LOSS}
 
@@ -195,6 +193,8 @@ class Spectrogram:
         values = self.data.value
         if _is_logarithmic(self.data.unit):
             return values
+        if np.mean(values < 0) > 0.25:
+            raise SolarSensError("data is often negative, so it is no power. Is it in dB?")
         return eq.db_from_ratio(np.where(values > 0, values, np.nan))
 
     def _clipped(self) -> Floats:
@@ -228,63 +228,6 @@ class Spectrogram:
             f"<Spectrogram {self.name!r}: {channels} channels, {megahertz(self._hz)}; "
             f"{sweeps} sweeps from {iso(self.times[0])}; in {unit}{scale}>"
         )
-
-
-def join(spectrograms: Iterable[Spectrogram]) -> Spectrogram:
-    """Put recordings of the same channels end to end, in order of time.
-
-    Gaps stay gaps: no sweep is made up. If files overlap by up to 30 s, the later
-    one's first sweeps are dropped, with a warning.
-
-    Parameters
-    ----------
-    spectrograms : iterable of Spectrogram
-        From one station and receiver.
-    """
-    parts: list[Spectrogram] = [
-        require(part, Spectrogram, "Each recording") for part in spectrograms
-    ]
-    if not parts:
-        raise SolarSensError("There are no recordings to join.")
-    parts.sort(key=lambda part: part.times[0].jd)
-    first, end, data, times = parts[0], -np.inf, [], []
-    for part in parts:
-        require_alike(first, part)
-        seconds = first._since_start(part.times)
-        fresh = seconds > end + 1e-3
-        if end - seconds[0] > _LONGEST_OVERLAP_S or not fresh.any():
-            raise SolarSensError(f"Two recordings overlap in time, from {iso(part.times[0])}.")
-        if not fresh.all():
-            warn("Recordings overlap by some sweeps, which are dropped.", AssumptionWarning)
-        data.append(part.data.value[:, fresh])
-        times.append([part.times.jd1[fresh], part.times.jd2[fresh]])
-        end = seconds[-1]
-    meta = dict(first.meta)
-    for key in {"files", "assumptions"} & meta.keys():
-        meta[key] = list(dict.fromkeys(x for part in parts for x in part.meta.get(key, ())))
-    return first.clone(
-        data=u.Quantity(np.hstack(data), first.data.unit, copy=False, subok=True),
-        times=calendar_times(*np.hstack(times)),
-        meta=meta,
-    )
-
-
-def require_alike(one: Spectrogram, other: Spectrogram) -> None:
-    """Refuse recordings whose levels cannot be compared."""
-    same = {
-        "channels": one._hz.shape == other._hz.shape and np.allclose(one._hz, other._hz, 1e-6),
-        "station": one.name == other.name,
-        "unit": one.data.unit == other.data.unit and one.step == other.step,
-    } | {
-        key: one.meta.get(key) == other.meta.get(key)
-        for key in ("focus_code", "gain_setting", "scale")
-    }
-    for what, is_same in same.items():
-        if not is_same:
-            raise SolarSensError(
-                f"The recordings from {iso(one.times[0])} and {iso(other.times[0])} differ in "
-                f"their {what.replace('_', ' ')}."
-            )
 
 
 def calendar_times(jd1: Floats, jd2: Floats) -> Time:

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import astropy.units as u
 
 from solarsens import analysis, observing, plotting
+from solarsens._messages import muted
 from solarsens._summaries import (
     as_text,
     budget_columns,
@@ -22,7 +22,6 @@ from solarsens._summaries import (
 )
 from solarsens._tables import reference_row
 from solarsens.analysis._uncertainty import typical_tolerances
-from solarsens.exceptions import SolarSensWarning
 from solarsens.observing._observe import times_of_day
 from solarsens.observing._yield import key_frequencies
 from solarsens.plotting._axes import new_figure
@@ -35,7 +34,7 @@ _DRAWS = 1000
 
 def comparison(stations: dict[str, Station], rates: BurstRates) -> dict[str, Any]:
     # Each station's own section gives the warnings.
-    with warnings.catch_warnings(action="ignore", category=SolarSensWarning):
+    with muted():
         table = analysis.compare(stations, rates=rates)
         figure = _figure(partial(plotting.plot_sensitivity, table))
     return {"table": _table(comparison_columns(table)), "figure": figure}

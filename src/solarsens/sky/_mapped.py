@@ -102,8 +102,14 @@ def _galactic(direction: "SkyCoord") -> tuple[Floats, Floats]:
     place = SkyCoord(direction)
     # With its distance, the Sun would be placed as seen from the solar system's centre.
     far = place.frame.realize_frame(place.frame.represent_as("unitspherical"))
-    with offline():
-        galactic = SkyCoord(far).galactic
+    try:
+        with offline():
+            galactic = SkyCoord(far).galactic
+    except (AttributeError, TypeError, ValueError):
+        raise SolarSensError(
+            "direction cannot be turned into Galactic coordinates; an AltAz one "
+            "needs its obstime and location."
+        ) from None
     if not np.isfinite(galactic.l.rad + galactic.b.rad).all():
         raise SolarSensError("direction holds coordinates that are not finite.")
     return galactic.l.rad, galactic.b.rad

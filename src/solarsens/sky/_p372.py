@@ -48,7 +48,9 @@ class _TerrestrialSky(Sky):
     """A sky seen from Earth, with the man-made noise of P.372."""
 
     environment: str | None = Choice(
-        "Where the antenna stands. Without it, man-made noise is left out.", tuple(MAN_MADE)
+        "Where the antenna stands. Without it, man-made noise is left out.",
+        tuple(MAN_MADE),
+        {"urban": "city", "suburban": "residential"},
     ).default(None)
     coupling: Spectral = ByFrequency(
         "The man-made noise that the antenna takes up, relative to P.372's "

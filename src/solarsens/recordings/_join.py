@@ -1,0 +1,75 @@
+"""Recordings that belong together."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+
+from solarsens._fields import require
+from solarsens._messages import warn
+from solarsens._offline import iso
+from solarsens.exceptions import AssumptionWarning, SolarSensError
+from solarsens.recordings._spectrogram import Spectrogram, calendar_times
+
+_LONGEST_OVERLAP_S = 30
+
+
+def join(spectrograms: Iterable[Spectrogram]) -> Spectrogram:
+    """Put recordings of the same channels end to end, in order of time.
+
+    Gaps stay gaps: no sweep is made up. If files overlap by up to 30 s, the later
+    one's first sweeps are dropped, with a warning.
+
+    Parameters
+    ----------
+    spectrograms : iterable of Spectrogram
+        From one station and receiver.
+    """
+    parts: list[Spectrogram] = [
+        require(part, Spectrogram, "Each recording") for part in spectrograms
+    ]
+    if not parts:
+        raise SolarSensError("There are no recordings to join.")
+    parts.sort(key=lambda part: part.times[0].jd)
+    first, end, data, times = parts[0], -np.inf, [], []
+    for part in parts:
+        require_alike(first, part)
+        seconds = first._since_start(part.times)
+        fresh = seconds > end + 1e-3
+        if end - seconds[0] > _LONGEST_OVERLAP_S or not fresh.any():
+            raise SolarSensError(f"Two recordings overlap in time, from {iso(part.times[0])}.")
+        if not fresh.all():
+            warn("Recordings overlap by some sweeps, which are dropped.", AssumptionWarning)
+        data.append(part.data.value[:, fresh])
+        times.append([part.times.jd1[fresh], part.times.jd2[fresh]])
+        end = seconds[-1]
+    meta = dict(first.meta)
+    for key in {"files", "assumptions"} & meta.keys():
+        meta[key] = list(dict.fromkeys(x for part in parts for x in part.meta.get(key, ())))
+    return first.clone(
+        data=u.Quantity(np.hstack(data), first.data.unit, copy=False, subok=True),
+        times=calendar_times(*np.hstack(times)),
+        meta=meta,
+    )
+
+
+def receiver_of(recording: Spectrogram) -> dict[str, Any]:
+    """Return what must be the same for two recordings to share a scale."""
+    settings = {key: recording.meta.get(key) for key in ("focus_code", "gain_setting")}
+    return {"station": recording.name} | settings
+
+
+def require_alike(one: Spectrogram, other: Spectrogram) -> None:
+    """Refuse recordings whose levels cannot be compared."""
+    same = {
+        "channels": one._hz.shape == other._hz.shape and np.allclose(one._hz, other._hz, 1e-6),
+        "unit": one.data.unit == other.data.unit and one.step == other.step,
+        "scale": one.meta.get("scale") == other.meta.get("scale"),
+    } | {key: value == receiver_of(other)[key] for key, value in receiver_of(one).items()}
+    for what, is_same in same.items():
+        if not is_same:
+            raise SolarSensError(
+                f"The recordings from {iso(one.times[0])} and {iso(other.times[0])} differ in "
+                f"their {what.replace('_', ' ')}."
+            )
