@@ -132,6 +132,8 @@ def test_each_change_keeps_its_promise(scope):
         flux = changed.telescope.min_detectable_flux(BAND)
         close(row["improvement"], np.prod(scope.min_detectable_flux(BAND) / flux) ** (1 / 3))
         close(row["min_flux"], flux[0])
+        if row["change"] == "more_antenna_gain":
+            close(row["improvement"], 10**0.3)
         close(row["bursts_per_year"], burst_yield(changed, F)["bursts_per_year"][0])
 
 

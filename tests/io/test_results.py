@@ -7,6 +7,7 @@ from pathlib import Path
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import QTable
 
 from solarsens import Antenna, SolarSensError
 from solarsens.analysis import compare

@@ -23,8 +23,9 @@ from solarsens._offline import offline
 from solarsens.analysis import compare
 from solarsens.io import read_result, read_site, read_station, write_result, write_station
 from solarsens.observing import best_pointing, burst_yield, observe, through_year
+from solarsens.observing._observe import times_of_day
 from solarsens.plotting import plot_day
-from solarsens.sky import ConstantSky, GalacticSky, P372Sky
+from solarsens.sky import Atmosphere, ConstantSky, GalacticSky, P372Sky
 from solarsens.sun import BurstRates, QuietSun
 
 from helpers import LNA, F, close, telescope
@@ -56,11 +57,11 @@ def test_the_sun_against_astropys_full_transform(place):
 
 def test_a_fixed_beam_sees_the_sky_that_astropy_puts_there():
     antenna = OFF_THE_GROUND.clone(beamwidth="40 deg", back_lobe="-100 dBi")
-    here = station(-30, -70, SOUTH, antenna=antenna, sky=GalacticSky())
+    here = station(-30, -70, SOUTH.clone(azimuth="110 deg"), antenna=antenna, sky=GalacticSky())
     times = Time("2020-03-01") + np.arange(12) * 2 * u.h
     with offline():
         frame = AltAz(obstime=times, location=here.site.location)
-        aims = SkyCoord([180] * 12, [40] * 12, unit="deg", frame=frame)
+        aims = SkyCoord([110] * 12, [40] * 12, unit="deg", frame=frame)
     sky = GalacticSky().temperature(F, direction=aims, beamwidth="40 deg")
     close(observe(here, times)["system_temperature"][:, 0], sky + 133.04 * u.K, 0.005)
 
@@ -89,6 +90,27 @@ def test_at_the_horizon_half_the_beam_is_ground_but_man_made_noise_stays():
     )
     expected = 100.9 / 2 + 290 / 2 + 366.9 + 133.04
     close(observe(here, "2025-01-01")["system_temperature"], expected * u.K, 1e-3)
+
+
+def test_an_antenna_with_no_direction_sees_the_mean_sky():
+    here = station(antenna=OFF_THE_GROUND.clone(gain="0 dBi"), sky=GalacticSky())
+    kelvin = observe(here, "2025-12-21 12:00")["system_temperature"]
+    close(kelvin, GalacticSky().temperature(F) + 133.04 * u.K, 0.002)
+
+
+def test_a_low_sun_is_dimmed_by_the_air_at_its_own_elevation():
+    here = station(57, atmosphere=Atmosphere(), antenna=DISH.clone(ground_fraction=0))
+    row = observe(here, "2025-12-21 11:30", "20 GHz")[0]
+    clear = telescope(LNA, antenna=DISH).min_detectable_flux("20 GHz") / (433.04 * u.K)
+    # P.676 gives 1.484 dB at 10 degrees, and the Sun stands at 9.56.
+    close(row["min_flux"] / row["system_temperature"], clear * 10 ** (0.1484 * 10 / 9.56), 0.01)
+
+
+@pytest.mark.parametrize("longitude", [-150, 100, 200])
+def test_a_day_runs_from_local_midnight(longitude):
+    here = station(0, longitude)
+    elevation = observe(here, times_of_day(here, "2025-04-15"))["elevation"]
+    assert abs(elevation.argmax() - len(elevation) / 2) <= 1
 
 
 def test_the_quiet_sun_warms_the_antenna_only_by_day():

@@ -65,7 +65,8 @@ def split_rows(text: str) -> tuple[list[Row], str]:
             numbers = sum(map(is_number, row.cells))
             if numbers >= 2 and not row.is_comment:
                 total += numbers / sum(map(bool, row.cells))
-        return total
+        # Spaces also split a faulty cell, so they must not win by that alone.
+        return 0.95 * total if separator == " " else total
 
     separator = max(_SEPARATORS, key=score)
     return [_row(*line, separator) for line in lines], separator

@@ -220,7 +220,7 @@ def _require_renormalized(text: str, references: Floats) -> None:
 
 
 def _parsed(layout: _Layout, rows: Floats, references: Floats) -> tuple[Floats, Floats]:
-    from skrf.io.touchstone import Touchstone
+    from skrf.io.touchstone import Touchstone as Parser
 
     matrix = layout.keywords.get("matrix format", "full")
     order = layout.keywords.get("two-port data order", "21_12")
@@ -242,7 +242,7 @@ def _parsed(layout: _Layout, rows: Floats, references: Floats) -> tuple[Floats, 
     file.name = "strict.ts"
     try:
         with np.errstate(all="ignore"):
-            parsed = Touchstone(file)
+            parsed = Parser(file)
     except (ValueError, IndexError) as error:
         raise SolarSensError(
             f"The data cannot be turned into S-parameters ({error})."
