@@ -95,7 +95,13 @@ class ByFrequency(Physical):
             return super().evaluator(value, name)
 
         def call(hz: Floats) -> Floats:
-            result = kind.si(value(FREQUENCY.from_si(hz)), name)
+            try:
+                result = kind.si(value(FREQUENCY.from_si(hz)), name)
+            except (TypeError, ValueError) as error:
+                error.add_note(
+                    f"{name} is a function, called with a Quantity of all frequencies."
+                )
+                raise
             common_shape({"frequency": np.shape(hz), name: np.shape(result)})
             return result
 

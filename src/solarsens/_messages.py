@@ -17,7 +17,7 @@ from solarsens.exceptions import SolarSensWarning
 
 _GIVEN: ContextVar[set[str] | None] = ContextVar("warnings", default=None)
 _MUTED = ContextVar("muted", default=False)
-_OWN_FRAMES = ("solarsens", "contextlib")
+_OWN_FRAMES = ("solarsens", "contextlib", "numpy")  # the last two lend decorators
 _LONGEST_ECHO = 60
 _TEXT_DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
 

@@ -11,6 +11,8 @@ from solarsens.exceptions import SolarSensError
 if TYPE_CHECKING:
     from astropy.time import Time
 
+DAY = 86400  # seconds
+
 
 @contextmanager
 def offline() -> Iterator[None]:

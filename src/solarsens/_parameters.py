@@ -76,6 +76,11 @@ def find_parameter(scope: RadioTelescope, path: str) -> Parameter:
     )
 
 
+def stage_parameter(scope: RadioTelescope, place: int, name: str) -> Parameter:
+    """Look a stage's field up by the stage's place, whatever the stages are called."""
+    return next(p for p in _parameters(scope) if (p.position, p.name) == (place, name))
+
+
 def _parameters(scope: RadioTelescope) -> Iterator[Parameter]:
     for section, owner in scope._values.items():
         parts: Any = [(section, None, owner)] if owner else []

@@ -9,6 +9,7 @@ from solarsens import _equations as eq
 from solarsens import _reception
 from solarsens._equations import Floats
 from solarsens._kinds import FLUX, FREQUENCY, RATIO, TEMPERATURE
+from solarsens._messages import numbered
 from solarsens._tables import aligned, make_table
 from solarsens.chain._cascade import matched_transfers, noise_terms
 from solarsens.detection import Detection, Radiometer, Threshold
@@ -105,7 +106,7 @@ def budget(scope: "RadioTelescope", hz: Floats) -> "QTable":
     share = np.divide(kelvin, total, out=np.zeros_like(kelvin), where=total > 0)
     return make_table(
         {
-            "name": ([*sources, *scope._labels], "Source of noise"),
+            "name": (numbered([*sources, *scope._labels]), "Source of noise"),
             "frequency": (FREQUENCY.from_si(np.array([frequency] * len(kelvin))), "Frequency"),
             "temperature": (kelvin * u.K, "Noise at the antenna's terminals"),
             "share": (100 * share * u.percent, "Share of the system temperature"),

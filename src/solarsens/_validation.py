@@ -2,22 +2,23 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import astropy.units as u
 import numpy as np
 
 from solarsens import _equations as eq
 from solarsens._equations import Floats
-from solarsens._messages import shown
+from solarsens._messages import shown, suggestion
 from solarsens._typed import find_unit, split_value
 from solarsens.exceptions import SolarSensError
 from solarsens.units import dBd, dBi
 
 #: A Quantity, a string such as "245 MHz", or a list of either.
 Value: TypeAlias = Any
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,6 +180,16 @@ def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
             f"These shapes do not broadcast together: {listed}. For a value that "
             "depends on frequency, give one entry per frequency or a Curve."
         ) from None
+
+
+def replaced(instance: T, changes: Mapping[str, Any]) -> T:
+    """Copy a dataclass with changes, naming a key that it does not have."""
+    known: Any = instance
+    for key in changes.keys() - known.__dataclass_fields__.keys():
+        hint = suggestion(key, (each.name for each in fields(known)))
+        raise SolarSensError(f"{type(instance).__name__} has no key {shown(key)}. {hint}")
+    copy: T = replace(known, **changes)
+    return copy
 
 
 def require_at_most(count: int, limit: int, what: str) -> None:

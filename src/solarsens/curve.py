@@ -1,6 +1,6 @@
 """A value that is tabulated against frequency."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, partial
 from numbers import Real
 from typing import Any, Self
@@ -11,8 +11,9 @@ import numpy as np
 from solarsens._equations import Floats
 from solarsens._kinds import ANY, FREQUENCY
 from solarsens._messages import megahertz
-from solarsens._validation import Kind, Value
+from solarsens._validation import Kind, Value, replaced
 from solarsens.exceptions import SolarSensError
+from solarsens.units import dBi
 
 __all__ = ["Curve"]
 
@@ -86,7 +87,7 @@ class Curve:
         **changes
             New values, under the constructor's keywords.
         """
-        return replace(self, **changes)
+        return replaced(self, changes)
 
     @cached_property
     def _hz(self) -> Floats:
@@ -141,7 +142,7 @@ def common_unit(values: Value, kind: Kind, name: str) -> u.Quantity:
         )
     if not isinstance(values, list | tuple):
         values = kind.as_given(values, name)
-        return values.to(u.dB) if values.unit == u.dB() else values
+        return values.to(u.dB) if values.unit == u.dB() and values.unit is not dBi else values
     entries = [common_unit(entry, kind, name) for entry in values]
     if not entries:
         raise kind.error(name, values, "is empty")

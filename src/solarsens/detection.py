@@ -126,7 +126,9 @@ class Radiometer(Detection):
         good.sort("frequency")
         channels = np.unique(noise["frequency"])
         curves = {
-            name: Curve(channels, np.interp(channels, good["frequency"], good[name]))
+            name: Curve(
+                channels, np.interp(channels, good["frequency"], np.nan_to_num(good[name]))
+            )
             for name in ("rms", "floor")
         }
         return cls(**curves | fields)

@@ -284,7 +284,8 @@ class RadioTelescope(Part):
         """Return a table with a row for each source of noise and each stage.
 
         The columns are ``name``, ``frequency``, ``temperature``, ``share`` and
-        ``mismatch``, the part of ``temperature`` that reflections cause. For an
+        ``mismatch``, the part of ``temperature`` that reflections between parts
+        cause; a two-port's own are in its insertion loss. For an
         array of frequencies each cell holds an array.
 
         Parameters

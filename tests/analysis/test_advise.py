@@ -160,3 +160,16 @@ def test_a_warning_is_given_once_and_at_the_callers_line():
     with pytest.warns(ExtrapolationWarning) as caught:
         advise(read_station("callisto-typical"))
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_preamplifier_goes_ahead_of_a_mixer():
+    mixer = LNA.clone(name="mixer", gain="-7 dB", noise_figure="8 dB")
+    added = advise(telescope(mixer, LNA), F).stations["add_preamplifier"]
+    assert [stage.name for stage in added.telescope.chain] == ["preamplifier", "mixer", "lna"]
+
+
+def test_stages_named_by_numbers_are_not_mixed_up():
+    scope = telescope(RG_58.clone(name="1"), RG_58.clone(name="2", length="2 m"))
+    assert {"shorten 1 to 15 m", "shorten 2 to 1 m"} < set(
+        advise(scope, F).table["description"]
+    )

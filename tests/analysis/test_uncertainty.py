@@ -100,3 +100,10 @@ def test_the_plot_shows_the_band():
     band = uncertainty(SCOPE, F, ONE_DB)
     ax = plot_sensitivity(SCOPE.sensitivity(F), band=band)
     close(ax.collections[0].get_segments()[0][:, 1], [2520.8 / 1.257, 2520.8 * 1.257], 0.005)
+
+
+@pytest.mark.parametrize("tolerance", [{"chain.0.loss": "1 dB"}, {"sky.temperature": "10 %"}])
+def test_a_channels_error_bar_does_not_depend_on_the_other_channels(tolerance):
+    sky = SCOPE.sky.clone(temperature=Curve(BAND, [7000, 300, 10] * u.K))
+    scope = telescope(Attenuator(loss=Curve(BAND, [0, 2, 5] * u.dB)), sky=sky)
+    close(over_nominal(scope, BAND, tolerance)[2], over_nominal(scope, BAND[2], tolerance))

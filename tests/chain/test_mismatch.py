@@ -128,3 +128,9 @@ def test_an_unstable_amplifier_is_said_and_keeps_its_gain():
     amplifier = TwoPort(frequencies=[F], s11=[0], s21=[10], s22=[1.2], noise_figure="1.5 dB")
     with pytest.warns(AssumptionWarning, match="oscillate"):
         close(telescope(amplifier).noise_figure(F), "1.6399 dB", 1e-4)
+
+
+def test_a_sweep_of_s21_alone_is_a_matched_pad():
+    ones, half = [1, 1], [10**-0.15] * 2
+    pad = TwoPort(frequencies=[F, 2 * F], s11=ones, s21=half, s12=ones, s22=ones)
+    close(telescope(pad).noise_figure(F), "10.5 dB")

@@ -39,7 +39,7 @@ def test_files(run, command):
 
 
 def test_the_rules_flags(run):
-    run("sensitivity", "paper-preamp", "-f", "245MHz", "--samples", "16", "-o", "out.ecsv")
+    run("sensitivity", "paper-preamp", "-f", "245MHz", "--average", "16", "-o", "out.ecsv")
     close(read_result("out.ecsv")["min_flux"], "18.192 sfu", 1e-4)
     assert "503.0" in run("sensitivity", "paper-preamp", "--threshold", "3 dB")
 
@@ -52,7 +52,7 @@ def test_the_rules_flags(run):
         (["sensitivity", "paper-bare", "-f", "245"], "--frequency = '245' has no unit"),
         (["sensitivity", "paper-bare", "-o", "out.xlsx"], ".ecsv"),
         (["sensitivity", "paper-bare", "-o", "out.csv", "--plot", "no/out.png"], "folder"),
-        (["sensitivity", "paper-bare", "--threshold", "3 dB", "--samples", "4"], "one rule"),
+        (["sensitivity", "paper-bare", "--threshold", "3 dB", "--average", "4"], "one rule"),
         (["compare", "paper-bare"], "two or more"),
     ],
 )

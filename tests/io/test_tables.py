@@ -83,8 +83,16 @@ def test_ways_to_save_one_table(text, keywords, encoding):
         ("# MHz S DB R 50\n1 2 3", UNITS, "Touchstone"),
         ("MHz;Gain (dB);NF (dB)\n45;;1\n90;;2", {}, "Line 2.*empty"),
         ("MHz;Gain (dB)\nabout 45;1\n90;2\n99;3", {}, "Line 2.*'about 45'"),
+        ("MHz,Gain (dB)\n45,20", {"unit": u.one}, "header says dB"),
+        ("MHz,dB\n45,5.5\n1,000,7.0", {}, "Line 3 has more"),
+        ("MHz,dB\n45.5,5,5\n50.0,6,2", {}, "Line 2 has more"),
+        ("MHz\tdB\n500\t6\n1.000\t7", {}, "'1.000' is ambiguous"),
+        ("Nr;Taajuus;G\n1;45;5\n2;100;6", UNITS, "count the rows"),
+        ("Freq,Gain,NF\n45,,1\n500,,2", UNITS, "Line 2.*empty"),
+        ("Freq (MHz),45,100,870\nGain (dB),5.5,6,7.25", UNITS, "runs in rows"),
+        ("MHz,dB\n45,5.5\n500,6.0\n~870,7.0", {}, "Line 4"),
     ],
-    ids=range(21),
+    ids=range(29),
 )
 def test_doubtful_tables_name_the_cause(text, keywords, message):
     with pytest.raises(SolarSensError, match=message):

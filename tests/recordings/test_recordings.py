@@ -180,6 +180,13 @@ def test_a_transmitter_or_a_flash_does_not_set_the_scale(spoilt):
     close(np.nanmedian(flux.data[:, 1000:1400]), "1000 sfu", 0.02)
 
 
+def test_the_noise_on_a_weak_burst_is_not_taken_for_its_peak():
+    made = recording([np.r_[[1.0] * 1000, [1.25] * 400]], mhz=[245])
+    on, off = made.between("12:04:10", "13:00"), made.between("12:00", "12:04")
+    with pytest.warns(AssumptionWarning, match="averaged over"):
+        close(measure_sefd(on, off, "1000 sfu", peak=True)["sefd"], "4000 sfu", 0.08)
+
+
 def test_a_doubtful_background_is_said():
     with pytest.warns(AssumptionWarning, match="--quiet"):
         flux = calibrate(recording(with_burst(3000, slice(400, None))), telescope(LNA))

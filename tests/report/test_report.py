@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from solarsens import Antenna, Site, Station
+from solarsens import Antenna, Curve, Site, Station
 from solarsens.analysis import advise
 from solarsens.io import read_station, write_station
 from solarsens.plotting import plot_advice, plot_budget
@@ -66,6 +66,15 @@ def test_unusual_stations_get_a_page_with_every_assumption(station):
     for line in station.telescope.assumptions():
         assert line.replace("'", "&#39;") in page
     assert ("these are guesses" in page) == (station.tolerances is None)
+
+
+def test_stations_of_different_bands_share_a_page():
+    low = telescope(antenna=Antenna(gain=Curve(["40 MHz", "90 MHz"], ["3 dBi", "4 dBi"])))
+    page = render_report(
+        [Station(telescope=telescope()), Station(telescope=low, frequencies="50 MHz")]
+    )
+    assert "cannot be set side by side" in page
+    assert page.count("<h2>Verdict") == 2
 
 
 def test_the_command_overwrites_only_when_asked(run):

@@ -68,7 +68,7 @@ class Advice:
         columns = {
             "change": ["as it is", *map(str.__add__, table["description"], flags)],
             "better by": ["", *map(rounded, table["improvement"].value)],
-            f"sfu at {table['frequency'][0]:.4g}": [rounded(flux) for flux in fluxes],
+            f"sfu at {table['frequency'][0]:.5g}": [rounded(flux) for flux in fluxes],
         }
         if "bursts_per_year" in table.colnames:
             counts = zip(table["bursts_per_year"].value, table["lower_bound"], strict=True)
@@ -91,6 +91,7 @@ class Advice:
 
 
 @each_warning_once()
+@np.errstate(divide="ignore", invalid="ignore")  # a noiseless design gains without bound
 def advise(
     station: Station | RadioTelescope,
     frequency: Value = None,

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from solarsens import _equations as eq
 from solarsens._equations import Floats
-from solarsens._kinds import ANTENNA_GAIN, FREQUENCY, LOSS
-from solarsens._parameters import Parameter, find_parameter
+from solarsens._kinds import ANTENNA_GAIN, FREQUENCY, LOSS, POWER
+from solarsens._parameters import Parameter, find_parameter, stage_parameter
 from solarsens._validation import Kind
 from solarsens.analysis._gain_window import GainWindow
-from solarsens.chain import Amplifier, Attenuator, BandStop, Cable, Stage
+from solarsens.chain import Amplifier, Attenuator, BandPass, BandStop, Cable, Stage, TwoPort
 from solarsens.curve import Curve
 from solarsens.exceptions import SolarSensError
 from solarsens.observing import best_pointing
@@ -42,6 +43,8 @@ def find_preamplifier(station: Station) -> int | None:
     for place, stage in enumerate(station.telescope.chain):
         if np.max(stage._transfer(hz, None).gain) > _LEAST_AMPLIFYING_GAIN:
             return place
+        if isinstance(stage, Amplifier):  # a mixer; what follows it is no preamplifier
+            break
     return None
 
 
@@ -50,9 +53,10 @@ def with_chain(station: Station, chain: Sequence[Stage]) -> Station:
 
 
 def with_preamplifier(station: Station, amplifier: Stage) -> tuple[Station, int]:
-    """Put an amplifier ahead of all cables, but behind filters at the antenna."""
+    """Put an amplifier first in the chain, but behind filters and two-ports at the antenna."""
     chain = list(station.telescope.chain)
-    place = next((i for i, stage in enumerate(chain) if _is_line(stage)), len(chain))
+    is_filter = (isinstance(stage, BandStop | BandPass | TwoPort) for stage in chain)
+    place = len(list(takewhile(bool, is_filter)))
     return with_chain(station, [*chain[:place], amplifier, *chain[place:]]), place
 
 
@@ -62,7 +66,7 @@ def without_stage(station: Station, place: int) -> Station:
 
 def with_noise(station: Station, place: int, factor: Floats) -> Station:
     """Give a stage another noise factor."""
-    parameter = find_parameter(station.telescope, f"chain.{place}.noise_figure")
+    parameter = stage_parameter(station.telescope, place, "noise_figure")
     return _replaced(station, parameter, _as_field(LOSS, factor, station._channels()))
 
 
@@ -145,7 +149,7 @@ def _amplifier_changes(station: Station, place: int, gain_db: float | None) -> I
         )
         yield Change("move_to_mast", words, with_chain(station, moved))
     if gain_db is not None and isinstance(chain[place], Amplifier):
-        gain = find_parameter(scope, f"chain.{place}.gain")
+        gain = stage_parameter(scope, place, "gain")
         words = f"give {label} a gain of {gain_db:g} dB"
         yield Change("change_gain", words, _replaced(station, gain, f"{gain_db} dB"))
     if "noise_figure" not in chain[place]._fields:
@@ -157,7 +161,8 @@ def _amplifier_changes(station: Station, place: int, gain_db: float | None) -> I
         yield Change("lower_noise_figure", f"lower {label}'s noise figure to 0.5 dB", quieter)
     cold = eq.noise_factor_from_temperature(kelvin * _COOLED_TO / eq.REFERENCE_TEMPERATURE)
     words = f"cool {label} from 290 to {_COOLED_TO} K, its noise falling in step"
-    yield Change("cool", words, with_noise(station, place, cold))
+    if np.any(kelvin > 0):
+        yield Change("cool", words, with_noise(station, place, cold))
 
 
 def _cable_changes(station: Station, place: int, cable: Cable) -> Iterator[Change]:
@@ -169,9 +174,7 @@ def _cable_changes(station: Station, place: int, cable: Cable) -> Iterator[Chang
             chain = [*scope.chain[:place], better, *scope.chain[place + 1 :]]
             yield Change("better_cable", f"use {kind} for {label}", with_chain(station, chain))
             break
-    shorter = _replaced(
-        station, find_parameter(scope, f"chain.{place}.length"), cable.length / 2
-    )
+    shorter = _replaced(station, stage_parameter(scope, place, "length"), cable.length / 2)
     words = f"shorten {label} to {shorter.telescope.chain[place]._said('length')}"
     yield Change("shorter_cable", words, shorter)
 
@@ -188,7 +191,10 @@ def _larger_antenna(station: Station) -> Change:
         width = find_parameter(station.telescope, "antenna.beamwidth")
         narrower = antenna._at("beamwidth", hz) / np.sqrt(factor)
         station = _replaced(station, width, _as_field(width.kind, narrower, hz))
-    return Change("more_antenna_gain", "use an antenna with 3 dB more gain", station)
+    # At worst, local transmitters gain as much as the Sun does.
+    signals = [x.clone(power=POWER.from_si(x._si["power"] * factor)) for x in station.signals]
+    words = "use an antenna with 3 dB more gain"
+    return Change("more_antenna_gain", words, station.clone(signals=signals))
 
 
 def _is_line(stage: Stage) -> bool:

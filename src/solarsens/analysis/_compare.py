@@ -9,7 +9,7 @@ from astropy.table import QTable, vstack
 
 from solarsens import _equations as eq
 from solarsens._kinds import FREQUENCY
-from solarsens._messages import each_warning_once, numbered
+from solarsens._messages import each_warning_once, numbered, printable
 from solarsens._validation import Value
 from solarsens.analysis._designs import ask
 from solarsens.detection import Detection
@@ -73,10 +73,13 @@ def compare(
     frequency = FREQUENCY.quantity(frequency, "frequency").ravel()
     tables: list[QTable] = []
     for name, station in named.items():
-        ask(station, frequency, rule, polarization)  # refuses an array of designs
-        table = station.telescope.sensitivity(
-            frequency, detection=rule, polarization=polarization
-        )
+        try:
+            ask(station, frequency, rule, polarization)  # refuses an array of designs
+            table = station.telescope.sensitivity(
+                frequency, detection=rule, polarization=polarization
+            )
+        except SolarSensError as error:
+            raise SolarSensError(f"{printable(name)}: {error}") from None
         table.add_column([name], name="station", index=0)
         table["station"].info.description = "Station"
         first = tables[0] if tables else table
@@ -114,7 +117,7 @@ def named_stations(stations: Any) -> dict[str, Station]:
     """Give each of some stations a name of its own."""
     if isinstance(stations, Mapping):
         return {str(name): as_station(station) for name, station in stations.items()}
-    if not np.iterable(stations):
+    if isinstance(stations, str) or not np.iterable(stations):
         stations = [stations]
     members = [as_station(station) for station in stations]
     names = numbered([station.name or "station" for station in members])

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from numbers import Integral
+from typing import NamedTuple
 
 import astropy.units as u
 import numpy as np
@@ -16,7 +17,7 @@ from solarsens._kinds import COUNT, FLUX, FREQUENCY
 from solarsens._messages import shown
 from solarsens._parameters import Parameter, Tolerances, find_parameter
 from solarsens._tables import make_table
-from solarsens._validation import Value, require_at_most
+from solarsens._validation import Kind, Value, require_at_most
 from solarsens.analysis._designs import Question, ask
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
@@ -77,8 +78,8 @@ def uncertainty(
     <Quantity [2000., 2500., 3200.] sfu>
     """
     question = ask(station, frequency, detection, polarization)
-    shifts = _draws(question, _tolerances(station, question, tolerances), samples, seed)
-    return Distribution(FLUX.attach_unit(_simulate(question, shifts)))
+    draws = _draws(question, _tolerances(station, question, tolerances), samples, seed)
+    return Distribution(FLUX.attach_unit(_simulate(question, draws)))
 
 
 def uncertainty_budget(
@@ -119,8 +120,8 @@ def uncertainty_budget(
     with np.errstate(invalid="ignore"):  # an infinite flux has no spread
         spread = np.array(
             [
-                eq.db_from_ratio(_simulate(question, {parameter: shift})).std(axis=-1)
-                for parameter, shift in _draws(question, checked, samples, seed).items()
+                eq.db_from_ratio(_simulate(question, {parameter: own})).std(axis=-1)
+                for parameter, own in _draws(question, checked, samples, seed).items()
             ]
         )
     variance = spread**2
@@ -186,47 +187,57 @@ def _tolerances(
     return checked
 
 
+class _Draws(NamedTuple):
+    """A parameter's tolerance, and the quantile at which each draw lies."""
+
+    tolerance: u.Quantity
+    quantiles: Floats
+
+
 def _draws(
     question: Question, tolerances: Tolerances, samples: int, seed: int | None
-) -> dict[Parameter, Floats]:
-    """Draw each parameter's shift from its present value, in its kind's unit."""
-    from scipy.special import ndtr, ndtri
-
+) -> dict[Parameter, _Draws]:
     count = _SAMPLES.check(samples, "samples")
-    require_at_most(
-        count * max(question.hz.size, len(tolerances)), MOST_CELLS, "draws by frequencies"
-    )
+    cells = count * max(question.hz.size, len(tolerances))
+    require_at_most(cells, MOST_CELLS, "draws by frequencies")
     if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
         raise SolarSensError(f"seed = {shown(seed)} is not a whole number such as 0.")
-    shifts = {}
+    draws = {}
     for path, tolerance in tolerances.items():
-        parameter = find_parameter(question.scope, path)
-        present, sigma = parameter.numbers(question.scope, question.hz), tolerance.value
-        if tolerance.unit == u.percent:
-            sigma = sigma / 100 * np.mean(np.abs(present))
-        room = parameter.kind.low - np.min(present), parameter.kind.high - np.max(present)
         # A stream for each path, so that adding a tolerance leaves the others' draws.
         stream = zlib.crc32(path.encode(errors="replace"))
         rng = np.random.default_rng(None if seed is None else [seed, stream])
         # One draw from each of `count` equally likely slices steadies the percentiles.
-        slices = (rng.permutation(count) + rng.random(count)) / count
-        quantiles = np.interp(slices, [0, 1], ndtr(eq.quotient(room, sigma or 1)))
-        shifts[parameter] = np.clip(sigma * ndtri(quantiles), *room)
-    return shifts
+        quantiles = (rng.permutation(count) + rng.random(count)) / count
+        draws[find_parameter(question.scope, path)] = _Draws(tolerance, quantiles)
+    return draws
 
 
-def _simulate(question: Question, shifts: dict[Parameter, Floats]) -> Floats:
+def _truncated_normal(
+    kind: Kind, mean: Floats, tolerance: u.Quantity, quantiles: Floats
+) -> Floats:
+    from scipy.special import ndtr, ndtri
+
+    sigma = tolerance.value * (np.abs(mean) / 100 if tolerance.unit == u.percent else 1)
+    low, high = (
+        ndtr(eq.quotient(limit - mean, np.where(sigma > 0, sigma, 1)))
+        for limit in (kind.low, kind.high)
+    )
+    return np.clip(mean + sigma * ndtri(low + quantiles * (high - low)), kind.low, kind.high)
+
+
+def _simulate(question: Question, draws: dict[Parameter, _Draws]) -> Floats:
     """Return the smallest burst in sfu, with the draws along the last axis."""
-    present = {p: p.numbers(question.scope, question.hz) for p in shifts}
-    count = len(next(iter(shifts.values())))
+    present = {p: p.numbers(question.scope, question.hz) for p in draws}
+    count = len(next(iter(draws.values())).quantiles)
     fluxes = np.empty((*question.hz.shape, count))
     size = max(_CELLS_AT_ONCE // question.hz.size, 1)
     for start in range(0, count, size):
-        design, draws = question.scope, slice(start, start + size)
-        for parameter, shift in shifts.items():
-            drawn = present[parameter] + question.leading(shift[draws])
+        design, some = question.scope, slice(start, start + size)
+        for parameter, (tolerance, quantiles) in draws.items():
+            column = question.leading(quantiles[some])
+            drawn = _truncated_normal(parameter.kind, present[parameter], tolerance, column)
             design = parameter.replaced(design, parameter.value(drawn))
-        # Written along the draws, which lie next to each other in memory.
         flux = np.broadcast_to(question.min_flux(design), (len(drawn), *question.hz.shape))
-        np.divide(np.moveaxis(flux, 0, -1), FLUX.scale, out=fluxes[..., draws])
+        np.divide(np.moveaxis(flux, 0, -1), FLUX.scale, out=fluxes[..., some])
     return fluxes

@@ -27,6 +27,9 @@ def completed(s: Scattering, passive: bool) -> tuple[Scattering, list[str]]:
     no_s12 = both_zero or (np.all(s.s12 == 1) and not np.allclose(s.s21, 1))
     no_s22 = both_zero or np.all(s.s22 == 1)
     notes = []
+    if np.all(s.s11 == 1) and s.s21.any():
+        s = s._replace(s11=np.zeros_like(s.s21))
+        notes.append("S11 was not measured and is taken as 0")
     if no_s12:
         s = s._replace(s12=s.s21 if passive else np.zeros_like(s.s21))
         notes.append(f"S12 was not measured and is taken as {'S21' if passive else '0'}")

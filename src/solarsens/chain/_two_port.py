@@ -187,9 +187,10 @@ class TwoPort(Stage):
         grid = self._si["noise_frequencies"]
         hint = 'Give it a noise_figure, such as "1.5 dB".'
         if grid is None:
+            peak = self._si["frequencies"][np.abs(self.s21).argmax()]
             raise SolarSensError(
-                f"{self._label} amplifies, and its data ({megahertz(self._si['frequencies'])}) "
-                f"say nothing of its noise. {hint}"
+                f"{self._label} amplifies, most at {megahertz(peak)}, and its data "
+                f"({megahertz(self._si['frequencies'])}) say nothing of its noise. {hint}"
             )
         require_covered(grid, hz, f"The noise data of {self._label}", hint)
         factor = eq.noise_factor(

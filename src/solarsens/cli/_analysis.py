@@ -137,7 +137,9 @@ def sweep(
     metavar="PATH VALUE",
     help='One standard deviation, such as antenna.gain "1 dB", beside the file\'s. Repeatable.',
 )
-@click.option("--draws", type=int, default=2000, show_default=True, help="How many draws.")
+@click.option(
+    "--samples", "draws", type=int, default=2000, show_default=True, help="How many draws."
+)
 @click.option("--seed", type=int, default=0, show_default=True, help="The draws' seed.")
 @_options.frequency
 @_options.detection

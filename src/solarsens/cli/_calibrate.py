@@ -195,6 +195,6 @@ def _peak(flux: Spectrogram) -> str:
     row, sweep = np.unravel_index(np.nanargmax(flux.data.value), flux.data.shape)
     return (
         f"Highest sample: {rounded(flux.data.value[row, sweep])} sfu at "
-        f"{flux.frequencies[row]:.4g}, {iso(flux.times[sweep])[11:19]}, "
+        f"{flux.frequencies[row]:.5g}, {iso(flux.times[sweep])[11:19]}, "
         f"by the {flux.meta['scale']}."
     )

@@ -165,8 +165,15 @@ def _in_words(summary: Summary) -> str:
             rounded(summary[name], 3 if name == "rms" else 2)
             for name in ("rms", "ratio", "rms_64", "floor")
         )
-        text += f" Noise {rms} dB ({ratio} of theory), {averaged} dB over 64 sweeps, "
-        text += f"floor {floor} dB." if summary["floor"] else "no floor found."
+        text += f" Noise {rms} dB" + (f" ({ratio} of theory)" if ratio != "-" else "")
+        text += f", {averaged} dB over 64 sweeps" if averaged != "-" else ""
+        text += (
+            f", floor {floor} dB."
+            if summary["floor"] > 0
+            else ", no floor found."
+            if floor != "-"
+            else "."
+        )
     if flagged := [f"{summary[flag]} {flag}" for flag in FLAGS if summary[flag]]:
         text += f" Flagged: {', '.join(flagged)}."
     return " ".join([text, *summary["remarks"]])

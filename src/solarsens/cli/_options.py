@@ -157,7 +157,7 @@ def detection(command: Command) -> Command:
         rule = {name: value for name, value in flags.items() if value is not None}
         if "level" in rule and len(rule) > 1:
             raise click.UsageError(
-                "--threshold sets the article's rule; --n-sigma, --samples, --floor and "
+                "--threshold sets the article's rule; --n-sigma, --average, --floor and "
                 "--noise set the radiometer's. Give the flags of one rule."
             )
         command(rule=rule, **arguments)
@@ -165,7 +165,7 @@ def detection(command: Command) -> Command:
     helps = {
         ("--threshold", "level"): 'Use the article\'s rule, with a margin such as "3 dB".',
         ("--n-sigma",): "Use the radiometer rule, with this significance.",
-        ("--samples",): "Use the radiometer rule, averaging this many samples.",
+        ("--average", "samples"): "Use the radiometer rule, averaging this many samples.",
         ("--floor",): 'Use the radiometer rule, with a stability floor such as "0.04 dB".',
     }
     flags = (click.option(*names, metavar="VALUE", help=text) for names, text in helps.items())

@@ -42,6 +42,7 @@ LARGEST_FILE = 256 * MEGABYTE
 STEP = Physical("", LOSS.within(0, 10, above_low=True, example="0.38 dB"), scalar=True)
 _CALLISTO = Receiver.callisto()
 _HOUSEKEEPING_ROWS, _COUNTER_ROWS = 8, 6
+_LONGEST_RECORDING_S = 1e8
 _HIGHEST_DIGIT, _HIGHEST_FLUX_CODE = 254, 186
 
 
@@ -171,10 +172,11 @@ def _decoded(header: "Header", stored: Floats, digit: float) -> tuple[Any, Any, 
 def _times(header: "Header", seconds: Floats) -> Any:
     text = f"{header.get('DATE-OBS', '')} {header.get('TIME-OBS', '')}"
     match = re.fullmatch(
-        r"(\d{4})[/-](\d\d?)[/-](\d\d?)(?:T\S+)? +([012]?\d):([0-6]\d):([0-6]\d(?:\.\d*)?)",
+        r"(\d{4})[/-](\d\d?)[/-](\d\d?)(?:T\S+)? +"
+        r"([01]?\d|2[0-4]):([0-5]\d|60):((?:[0-5]\d|60)(?:\.\d*)?)",
         text.strip(),
     )
-    if not match or not np.isfinite(seconds).all():
+    if not match or not np.all(np.abs(seconds) < _LONGEST_RECORDING_S):
         raise SolarSensError(f"DATE-OBS and TIME-OBS, {shown(text)}, and TIME give no times.")
     # Counted from midnight, as the recorder may write 24:00:00 or 60 seconds.
     year, month, day = map(int, match.groups()[:3])
@@ -197,10 +199,11 @@ def _site(header: "Header") -> tuple[Any, list[str]]:
     try:
         latitude = signed("OBS_LAT", "OBS_LAC", "NS", 90)
         longitude = signed("OBS_LON", "OBS_LOC", "EW", 360)
-        height = float(header.get("OBS_ALT", 0))
     except (KeyError, TypeError, ValueError):
         return None, ["The recording's site is missing or contradictory, and is left out."]
     notes = ["The recording's site is the recorder's default, 47.2 N 8.5 E."]
+    height = header.get("OBS_ALT")
+    height = height if isinstance(height, int | float) and -500 < height < 10_000 else 0
     place = erfa.gd2gc(1, math.radians(longitude), math.radians(latitude), height)
     site = EarthLocation.from_geocentric(*place, unit=u.m)
     return site, notes if is_default_place(latitude, longitude) else []

@@ -105,7 +105,18 @@ def decimal_mark(rows: Sequence[Row], separator: str) -> str | None:
         return marks.pop() if len(marks) == 1 else None
     # With semicolons, 1.000 is as likely to be a thousand as one.
     has_commas = any("," in cell for row in rows for cell in row.cells)
-    return None if has_commas or separator == ";" else "."
+    return None if has_commas or separator == ";" or _has_thousands(rows) else "."
+
+
+def _has_thousands(rows: Sequence[Row]) -> bool:
+    """Tell whether a column goes on from whole hundreds or tens to numbers such as 1.000."""
+    for column in zip(*(row.cells for row in rows), strict=False):
+        largest = max(
+            (int(cell) for cell in column if re.fullmatch(r"[0-9]{2,3}", cell)), default=0
+        )
+        if any(_is_ambiguous(cell) and 5 * float(cell) < largest for cell in column):
+            return True
+    return False
 
 
 def number_and_unit(row: Row, column: int, mark: str | None) -> tuple[float, u.UnitBase | None]:

@@ -174,7 +174,7 @@ def read_two_port(
         return TwoPort(
             **network_fields(data.hz, data.s, data.references)
             | data.noise
-            | {"name": as_path(path).name.partition(".")[0]}
+            | {"name": re.sub(r"(?i)(\.(s\dp|[a-z]{2,4}))+$", "", as_path(path).name)}
             | {"noise_figure": noise_figure, "temperature": temperature}
             | fields
         )._announced()

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from numbers import Integral
 
 import astropy.units as u
 import numpy as np
@@ -18,7 +19,7 @@ from solarsens.io._cells import (
     number_and_unit,
     split_rows,
 )
-from solarsens.units import dBi
+from solarsens.units import dBd, dBi
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _FREQUENCY_NAME = re.compile(r"fr[eé]|frq|hz\b|^f\b|stimulus", re.IGNORECASE)
@@ -52,6 +53,22 @@ class Sheet:
         self.headings = _headings(rows[:start], self.rows, separator)
         named = (i for i in self.numeric if _FREQUENCY_NAME.search(self.heading(i)))
         self.frequency_column = next(named, key)
+        if not _FREQUENCY_NAME.search(self.heading(self.frequency_column)):
+            self._require_plain_layout(key)
+
+    def _require_plain_layout(self, key: int) -> None:
+        """Refuse a table whose first numbers, which no heading names, are no frequencies."""
+        if any(_FREQUENCY_NAME.search(cell) for cell in self.rows[0].cells[:key]):
+            raise SolarSensError(
+                "The table runs in rows. Save it with a column of frequencies."
+            )
+        first = [row.cells[key] for row in self.rows if key < len(row.cells)]
+        counts = ([str(start + i) for i in range(len(first))] for start in (0, 1))
+        if len(self.numeric) > 2 and len(first) > 1 and first in counts:
+            raise SolarSensError(
+                "The first column seems to count the rows. Head the column of frequencies "
+                "with a name such as Freq (MHz)."
+            )
 
     def heading(self, column: int) -> str:
         return self.headings[column] if column < len(self.headings) else ""
@@ -59,7 +76,7 @@ class Sheet:
     def value_columns(self) -> list[int]:
         """List the columns of numbers, those after the frequency first.
 
-        An empty column with a unit counts, so that the next is not read in its place.
+        An empty column with a heading counts, so that the next is not read in its place.
         """
         width = max(len(row.cells) for row in self.rows)
         others = [
@@ -68,6 +85,10 @@ class Sheet:
             if column != self.frequency_column
             and (
                 heading_unit(self.heading(column)) is not None
+                or (
+                    self.heading(column)
+                    and not any(any(r.cells[column : column + 1]) for r in self.rows)
+                )
                 or any(column in _numeric_columns(row) for row in self.rows)
             )
         ]
@@ -83,7 +104,7 @@ class Sheet:
                 ]
                 if len(found) == 1:
                     return found[0]
-        elif not isinstance(column, bool) and column in columns:
+        elif isinstance(column, Integral) and column is not True and column in columns:
             return int(column)
         names = [self.heading(i) or str(i) for i in columns]
         raise SolarSensError(
@@ -155,7 +176,7 @@ def _agreed(
     if own is None or given is None:
         return given if own is None else own
     # A plain dB in the file leaves open over what; the user may know.
-    says_more = own == u.dB and own is not dBi and given.is_equivalent(u.dB())
+    says_more = own == u.dB and own is not dBi and (given is dBi or given == dBd)
     if own != given and not says_more:
         raise SolarSensError(
             f"The header says {ANY.spell(own)}, but {keyword} = {ANY.spell(given)}."
@@ -174,7 +195,7 @@ def _is_header(row: Row) -> bool:
 
 def _is_spoilt(row: Row, key: int) -> bool:
     """Tell a row of data with a typing error from a title or a footer."""
-    starts_well = key < len(row.cells) and re.match(r"[-+.]?\d", row.cells[key])
+    starts_well = key < len(row.cells) and re.match(r"[~≈<>]? ?[-+.]?\d", row.cells[key])
     return bool(starts_well and _numeric_columns(row))
 
 
@@ -192,12 +213,16 @@ def _headings(above: list[Row], data: list[Row], separator: str) -> list[str]:
         headings = headings if len(headings) == width else []
     # "45,5,6,2" is four cells, or two with decimal commas.
     expected = len(headings) or min(widths)
-    if separator == "," and not any("." in row.text for row in data):
+    if separator == ",":
         for row in data:
-            if any(map(is_number, row.cells[expected:])):
+            extra = [cell for cell in row.cells[expected:] if is_number(cell)]
+            has_thousands = any(re.fullmatch(r"0\d\d(\.\d*)?", cell) for cell in row.cells)
+            if extra and (
+                has_thousands or not all("." in cell for cell in extra) or len(set(widths)) > 1
+            ):
                 raise SolarSensError(
                     f"Line {row.line} has more than {expected} cells. If commas mark "
-                    "decimals, save the table with semicolons between the cells."
+                    "decimals or thousands, save the table with semicolons between the cells."
                 )
     if separator == " " and min(widths) < min(width, len(headings) or width):
         row = data[widths.index(min(widths))]

@@ -8,12 +8,13 @@ import numpy as np
 
 from solarsens._beam import View
 from solarsens._equations import Floats
+from solarsens._offline import DAY
 from solarsens.exceptions import SolarSensError
 from solarsens.station import Pointing, Site, Station
 
 _FIRST_JD, _LAST_JD = 2415386.5, 2488068.5  # the years 1901 to 2099
 # An error of 10 s in this moves the Sun by 0.4 arcseconds.
-_TT_AFTER_UTC_DAYS = 69 / 86400
+_TT_AFTER_UTC_DAYS = 69 / DAY
 
 
 class SunTrack(NamedTuple):

@@ -60,7 +60,7 @@ def plot_sweep(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
         return finish(ax, _heading(table, first), _heading(table, second), title, grid=False)
     for index in range(len(y)) if others else sample_rows(y * u.MHz):
         name = f"{second} = " if others else ""
-        legend = literal(f"{name}{y[index]:.4g} {unit_text(table[second])}")
+        legend = literal(f"{name}{y[index]:.5g} {unit_text(table[second])}")
         ax.plot(x, flux[:, index], marker=marker_for(x), label=legend)
     if np.isfinite(flux).any():
         log_axis(ax, "y")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from solarsens._messages import printable
-from solarsens._offline import offline
+from solarsens._offline import DAY, offline
 from solarsens.exceptions import SolarSensError
 from solarsens.io._files import PathLike, atomic, require_suffix
 
@@ -79,7 +79,7 @@ def dates(times: Any) -> Any:
     from matplotlib.dates import date2num
 
     with offline():
-        return times.utc.unix / 86400 + date2num(np.datetime64("1970-01-01"))
+        return times.utc.unix / DAY + date2num(np.datetime64("1970-01-01"))
 
 
 def date_axis(ax: "Axes") -> None:

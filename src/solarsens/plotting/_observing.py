@@ -96,5 +96,5 @@ def _lines(ax: "Axes", times: Any, channels: Any, values: Any, bounded: Any = No
     for index in sample_rows(channels):
         if np.isfinite(values[:, index]).any():
             is_bound = bounded is not None and bounded[index]
-            label = f"{channels[index]:.4g}" + (", at least" if is_bound else "")
+            label = f"{channels[index]:.5g}" + (", at least" if is_bound else "")
             ax.plot(times, values[:, index], "--" if is_bound else "-", label=label)

@@ -6,7 +6,7 @@ import astropy.units as u
 import numpy as np
 
 from solarsens._fields import require
-from solarsens._offline import as_time, iso
+from solarsens._offline import DAY, as_time, iso
 from solarsens._tables import unit_text
 from solarsens.plotting._axes import (
     axes_or_new,
@@ -50,7 +50,7 @@ def plot_spectrogram(spectrogram: Spectrogram, *, ax: "Axes | None" = None) -> "
     if spectrogram._is_flux and high > 30 * abs(low) > 0:  # weak bursts would not show
         norm = AsinhNorm(3 * abs(low), low, high)
         ticks = [0, *10 ** np.arange(np.ceil(np.log10(abs(low))), np.log10(high))]
-    times = dates(spectrogram.times[0]) + seconds / 86400
+    times = dates(spectrogram.times[0]) + seconds / DAY
     mesh = frequency_mesh(ax, times, spectrogram.frequencies.value, values, norm=norm)
     shown = spectrogram.frequencies.value[np.isfinite(values).any(axis=1)]
     if len(shown) and np.ptp(shown) > 0:

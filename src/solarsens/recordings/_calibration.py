@@ -11,6 +11,7 @@ from solarsens._equations import Floats
 from solarsens._fields import ByFrequency
 from solarsens._kinds import FLUX, FREQUENCY
 from solarsens._messages import megahertz, shown, warn
+from solarsens._offline import DAY
 from solarsens.curve import Curve
 from solarsens.exceptions import AssumptionWarning, SolarSensError
 from solarsens.observing._geometry import site_of, sun_track, view_of
@@ -41,7 +42,7 @@ def calibrate(
     scale : Station, RadioTelescope, QTable, Quantity or Curve
         A model, the table from `measure_sefd`, or an SEFD that you have measured.
         With a site or a fixed pointing, a model follows the Sun through the beam.
-        Channels outside a measurement's range are masked.
+        Channels for which a measurement has no value are masked.
     quiet, keep_flagged : optional
         As for `rise`.
 
@@ -85,7 +86,7 @@ def modelled_sefd(station: Station, recording: Spectrogram) -> tuple[Floats, lis
     moments, index = np.unique(
         np.round(recording._seconds / _SECONDS_PER_VIEW), return_inverse=True
     )
-    jd = recording.times[0].jd + moments * _SECONDS_PER_VIEW / 86400
+    jd = recording.times[0].jd + moments * _SECONDS_PER_VIEW / DAY
     view = view_of(site, station.pointing, sun_track(site, jd))
     sefd = scope._flux_of(scope._system_temperature(hz, view), hz, None, view)
     if not view.sun_visible.all():
@@ -115,15 +116,18 @@ def _kilometres_apart(one: Any, other: Any) -> float:
 
 def _measured_sefd(scale: Any, recording: Spectrogram) -> tuple[Floats, list[str]]:
     said = "Flux: scale from a stated SEFD, taken as measured."
+    is_measured = np.full(len(recording._hz), True)
     if isinstance(scale, QTable):
-        origin, scale = scale.meta.get("origin"), _as_curve(scale)
+        table, origin, scale = scale, scale.meta.get("origin"), _as_curve(scale)
+        distances = np.abs(table["frequency"].to_value(u.Hz) - recording._hz[:, np.newaxis])
+        is_measured = np.isfinite(table["sefd_on_sun"])[distances.argmin(axis=1)]
         said = "Flux: scale from a measurement."
         if origin:
             place = origin["station"] or "a station"
             said = f"Flux: scale from a measurement at {place}. {origin['said']}"
             _warn_if_foreign(origin, recording)
     lines = [said, "The scale is taken as constant, wherever the Sun is."]
-    return flux_by_channel(scale, recording._hz, "scale"), lines
+    return np.where(is_measured, flux_by_channel(scale, recording._hz, "scale"), np.nan), lines
 
 
 def _warn_if_foreign(origin: dict[str, Any], recording: Spectrogram) -> None:

@@ -26,6 +26,8 @@ def join(spectrograms: Iterable[Spectrogram]) -> Spectrogram:
     spectrograms : iterable of Spectrogram
         From one station and receiver.
     """
+    if not isinstance(spectrograms, Iterable):
+        raise SolarSensError("spectrograms must be a list of recordings.")
     parts: list[Spectrogram] = [
         require(part, Spectrogram, "Each recording") for part in spectrograms
     ]

@@ -78,7 +78,7 @@ def measure_noise(spectrogram: Spectrogram) -> QTable:
     levels = spectrogram._decibels()
     scatter = np.sqrt(stats.mean((levels - stats.mean(levels)[:, np.newaxis]) ** 2))
     power = eq.ratio_from_db(levels)
-    averaged, floor = {}, np.zeros(len(rms))
+    averaged, floor = {}, np.full(len(rms), np.nan)
     for size in AVERAGED:
         blocks = (stats.block_means(power[:, run], size) for run in spectrogram._runs())
         steps = stats.steps(map(eq.db_from_ratio, blocks))

@@ -10,7 +10,7 @@ from solarsens import _equations as eq
 from solarsens._fields import Physical, require
 from solarsens._kinds import DURATION
 from solarsens._messages import megahertz, warn
-from solarsens._offline import iso
+from solarsens._offline import DAY, iso
 from solarsens._tables import make_table
 from solarsens._validation import Value
 from solarsens.exceptions import AssumptionWarning, SolarSensError
@@ -34,7 +34,8 @@ def rise(
     quiet : pair of astropy.time.Time or str, optional
         An interval whose mean power is the background, such as ``("12:00", "12:02")``.
         By default it is found from the quietest twentieth of the time, with a warning
-        if the recording is rarely at that level.
+        if the recording is rarely at that level. Emission under about 0.3 dB that lasts
+        for most of the recording is taken for background.
     keep_flagged : bool, optional
         Whether to keep the channels that `measure_noise` would flag.
     """
@@ -100,7 +101,7 @@ def light_curve(
     start = risen.times[0]
     return make_table(
         {
-            "time": (calendar_times(start.jd1, start.jd2 + middles / 86400), "UTC"),
+            "time": (calendar_times(start.jd1, start.jd2 + middles / DAY), "UTC"),
             "rise": (eq.db_from_ratio(curve) * u.dB, f"Rise, {megahertz(risen._hz)}"),
             "significance": (eq.quotient(curve - 1, scatter), "Rise over the curve's scatter"),
         },

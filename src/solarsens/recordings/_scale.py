@@ -27,6 +27,8 @@ from solarsens.telescope import RadioTelescope
 
 _LEAST_SIGMAS = 5
 _UNSTEADY = 1.3
+_PEAK_PRECISION = 0.025
+_LONGEST_PEAK = 256
 _ONE_DIGIT = 0.1  # of the background
 _FARTHEST_FACTOR = 3
 _RISE = RATIO.within(0, 1000, above_low=True, example="3 dB")
@@ -91,6 +93,12 @@ def measure_sefd(
         warn(
             f"The source is {excess:.2g} times as bright at its peak as on average. If the "
             "flux given is its peak, pass --peak (in Python, peak=True).",
+            AssumptionWarning,
+        )
+    if peak and (seconds := len(brightest.times) * on._cadence) > max(2.5, on._cadence):
+        warn(
+            f"The burst is weak, so its peak is averaged over {seconds:.0f} s. If it is "
+            "briefer than that, the SEFD comes out too high.",
             AssumptionWarning,
         )
     on = brightest if peak else on
@@ -194,13 +202,16 @@ def _brightest_second(on: Spectrogram, off: Spectrogram) -> tuple[Spectrogram, f
         - 1
     )
     curve = np.nan_to_num(stats.quantile(excess.T, 0.5))
-    size = int(np.clip(round(1 / on._cadence), 1, len(curve)))
-    seconds = np.lib.stride_tricks.sliding_window_view(curve, size)
-    # A flash in a second disqualifies it, as the whole second is averaged later.
-    middle = np.median(seconds, axis=1)
-    level = middle - np.abs(seconds.mean(axis=1) - middle)
     noise = np.nan_to_num(stats.clipped_rms(stats.steps([curve]))[0])
-    first, mean = level.argmax(), curve.mean()
+    size, mean = int(np.clip(round(1 / on._cadence), 1, len(curve))), curve.mean()
+    level = _steady_level(curve, size)
+    # The largest of many noisy means is too large, so a weak source needs longer ones.
+    while noise * (1 + level.max()) > _PEAK_PRECISION * level.max() * np.sqrt(
+        size
+    ) and 2 * size <= min(len(curve), _LONGEST_PEAK):
+        size *= 2
+        level = _steady_level(curve, size)
+    first = level.argmax()
     sweeps = slice(first, first + size)
     factor = (
         (level[first] - _LEAST_SIGMAS * noise) / mean
@@ -208,6 +219,13 @@ def _brightest_second(on: Spectrogram, off: Spectrogram) -> tuple[Spectrogram, f
         else 1
     )
     return on.clone(data=on.data[:, sweeps], times=on.times[sweeps]), float(factor)
+
+
+def _steady_level(curve: Floats, size: int) -> Floats:
+    """Return the running median, lowered where a flash would spoil the mean."""
+    windows = np.lib.stride_tricks.sliding_window_view(curve, size)
+    middle = np.median(windows, axis=1)
+    return middle - np.abs(windows.mean(axis=1) - middle)
 
 
 def _level_ratio(on: Spectrogram, off: Spectrogram) -> tuple[Floats, Floats, list[str]]:

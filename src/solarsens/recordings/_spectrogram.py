@@ -1,7 +1,7 @@
 """A recording: levels by frequency and time."""
 
 import re
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, Self
@@ -15,13 +15,12 @@ from solarsens._equations import Floats
 from solarsens._fields import Physical, Text, require
 from solarsens._kinds import BANDWIDTH, DURATION, FREQUENCY, LOSS
 from solarsens._messages import megahertz, shown
-from solarsens._offline import as_time, iso, offline
-from solarsens._validation import Value
+from solarsens._offline import DAY, as_time, iso, offline
+from solarsens._validation import Value, replaced
 from solarsens.exceptions import SolarSensError
 from solarsens.station import Site
 from solarsens.units import sfu
 
-_DAY = 86400
 _GAP_IN_SWEEPS = 1.75
 _POWERS = (u.one, u.K, u.W, u.W / u.Hz, u.V**2, u.V**2 / u.Hz, sfu)
 _RECEIVER = {"bandwidth": BANDWIDTH, "integration_time": DURATION, "step": LOSS}
@@ -92,7 +91,7 @@ class Spectrogram:
         for name, kind in _RECEIVER.items():
             if (value := getattr(self, name)) is not None:
                 kept[name] = Physical("", kind, scalar=True).check(value, name)
-        kept |= {"name": Text("").check(self.name, "name"), "meta": dict(self.meta)}
+        kept |= {"name": Text("").check(self.name, "name"), "meta": dict(self.meta or {})}
         vars(self).update(kept, site=_location(self.site), limits=_limits(self.limits, data))
         if np.any(np.diff(self._seconds) <= 0):
             raise SolarSensError("times must ascend, with none repeated.")
@@ -110,7 +109,7 @@ class Spectrogram:
         **changes
             New values, under the constructor's keywords.
         """
-        return replace(self, **changes)
+        return replaced(self, changes)
 
     def between(self, start: Any, stop: Any) -> Self:
         """Return the sweeps from one time up to another.
@@ -157,7 +156,7 @@ class Spectrogram:
         return float(np.median(np.diff(self._seconds))) if len(self.times) > 1 else 1.0
 
     def _since_start(self, time: Time) -> Floats:
-        return ((time.jd1 - self.times.jd1[0]) + (time.jd2 - self.times.jd2[0])) * _DAY
+        return ((time.jd1 - self.times.jd1[0]) + (time.jd2 - self.times.jd2[0])) * DAY
 
     def _runs(self) -> list[slice]:
         """Return the stretches of sweeps between gaps."""
@@ -165,7 +164,8 @@ class Spectrogram:
         return [slice(*ends) for ends in pairwise([0, *gaps, len(self.times)])]
 
     def _sweeps(self, interval: Any, name: str) -> slice:
-        if not isinstance(interval, list | tuple | Time) or len(interval) != 2:
+        is_list = isinstance(interval, list | tuple) or getattr(interval, "ndim", 0) == 1
+        if not is_list or len(interval) != 2:
             raise SolarSensError(f'{name} needs a start and a stop, as in ("12:00", "12:02").')
         seconds = [self._moment(end, name) - 1e-4 for end in interval]
         first, last = np.searchsorted(self._seconds, seconds)
@@ -181,7 +181,7 @@ class Spectrogram:
             return float(self._since_start(as_time(time, name).ravel()[0]))
         seconds = self._since_start(as_time(f"{iso(self.times[0])[:10]} {time}", name))
         # Of yesterday's, today's and tomorrow's, the one nearest the recording.
-        return float(seconds + _DAY * np.round((self._seconds[-1] / 2 - seconds) / _DAY))
+        return float(seconds + DAY * np.round((self._seconds[-1] / 2 - seconds) / DAY))
 
     def _decibels(self) -> Floats:
         """Return the levels in dB over any reference."""

@@ -22,6 +22,7 @@ from solarsens._summaries import (
 )
 from solarsens._tables import reference_row
 from solarsens.analysis._uncertainty import typical_tolerances
+from solarsens.exceptions import SolarSensError
 from solarsens.observing._observe import times_of_day
 from solarsens.observing._yield import key_frequencies
 from solarsens.plotting._axes import new_figure
@@ -33,11 +34,13 @@ _DRAWS = 1000
 
 
 def comparison(stations: dict[str, Station], rates: BurstRates) -> dict[str, Any]:
-    # Each station's own section gives the warnings.
-    with muted():
-        table = analysis.compare(stations, rates=rates)
-        figure = _figure(partial(plotting.plot_sensitivity, table))
-    return {"table": _table(comparison_columns(table)), "figure": figure}
+    try:
+        with muted():  # each station's own section gives the warnings
+            table = analysis.compare(stations, rates=rates)
+    except SolarSensError as error:
+        return {"obstacle": str(error)}
+    figure = _figure(partial(plotting.plot_sensitivity, table))
+    return {"obstacle": None, "table": _table(comparison_columns(table)), "figure": figure}
 
 
 def station_section(station: Station, day: str, rates: BurstRates) -> dict[str, Any]:
@@ -66,7 +69,7 @@ def station_section(station: Station, day: str, rates: BurstRates) -> dict[str, 
         "quiet_sun": _table(quiet_sun_columns(sun)) if sun else None,
         "own_tolerances": bool(station.tolerances),
         "tolerances": _table(uncertainty_columns(weights, row)),
-        "reference": f"{channels[row]:.4g}",
+        "reference": f"{channels[row]:.5g}",
         "budget": _table(budget_columns(budget, row)),
         "budget_figure": _figure(partial(plotting.plot_budget, budget)),
         "advice": _table(advice._columns()),

@@ -97,7 +97,11 @@ class _MappedSky(_TerrestrialSky):
 def _galactic(direction: "SkyCoord") -> tuple[Floats, Floats]:
     from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 
-    if not isinstance(direction, SkyCoord | BaseCoordinateFrame):
+    if not (
+        isinstance(direction, SkyCoord | BaseCoordinateFrame)
+        and direction.has_data
+        and direction.size
+    ):
         raise SolarSensError(f"direction must be a SkyCoord, not {shown(direction)}.")
     place = SkyCoord(direction)
     # With its distance, the Sun would be placed as seen from the solar system's centre.
