@@ -97,5 +97,6 @@ def reference_row(frequencies: u.Quantity) -> int:
 
 
 def _nearest(mhz: Any, target: float) -> int:
-    """Of channels about as near, take the one above: the burst lists begin at 245 MHz."""
-    return int((np.abs(mhz - target) + 0.02 * target * (mhz < target - 1e-6)).argmin())
+    # Near 245 MHz a channel above is better, as the burst lists begin there.
+    handicap = 5 * (mhz < 245 - 1e-6) * (target == 245)
+    return int((np.abs(mhz - target) + handicap).argmin())
