@@ -54,10 +54,7 @@ class Physical(Field):
     scalar: bool = False
 
     def check(self, value: Any, name: str) -> Any:
-        quantity = self.kind.quantity(value, name)
-        if self.scalar and np.ndim(quantity):
-            raise self.kind.error(name, value, "must be a single value")
-        return quantity
+        return self.kind.single(value, name) if self.scalar else self.kind.quantity(value, name)
 
     def accepts(self) -> str:
         kind = self.kind

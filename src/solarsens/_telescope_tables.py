@@ -13,7 +13,7 @@ from solarsens._messages import numbered
 from solarsens._tables import aligned, make_table
 from solarsens.chain._cascade import matched_transfers, noise_terms
 from solarsens.detection import Detection, Radiometer, Threshold
-from solarsens.polarization import Polarization
+from solarsens.polarization import Polarization, on_axis_assumption
 
 if TYPE_CHECKING:
     from astropy.table import QTable
@@ -46,7 +46,7 @@ def sensitivity(scope: "RadioTelescope", hz: Floats, source: Polarization | None
     }
     for name, rule in {"min": scope.detection, **rules}.items():
         flux = FLUX.from_si(rule._sefds_needed(hz, scope._sampling) * sefd)
-        columns[f"{name}_flux"] = (flux, f"Smallest burst, {rule._title()}")
+        columns[f"{name}_flux"] = (flux, rule._flux_title())
     if scope.sun is not None:
         columns |= _sun_columns(scope, hz, {"quiet_sun_detectable": scope.detection})
     return make_table(
@@ -54,7 +54,7 @@ def sensitivity(scope: "RadioTelescope", hz: Floats, source: Polarization | None
         rules={name: rule._title() for name, rule in rules.items()},
         assumptions=[
             *scope.assumptions(),
-            f"The burst is {source or 'unpolarized'} and on the antenna's axis.",
+            on_axis_assumption(source),
             *(line for rule in rules.values() for line in rule._assumptions()),
         ],
     )

@@ -63,6 +63,13 @@ class Kind:
         result.flags.writeable = False
         return result
 
+    def single(self, value: Value, name: str) -> Any:
+        """As `quantity`, for a value that may not be an array."""
+        quantity = self.quantity(value, name)
+        if np.ndim(quantity):
+            raise self.error(name, value, "must be a single value")
+        return quantity
+
     def numbers(self, value: Value, name: str) -> Floats:
         """Check a value and return its numbers in this kind's unit."""
         if isinstance(value, list | tuple):

@@ -124,10 +124,15 @@ class Curve:
         )
 
 
+def covers(grid: Floats, hz: Floats) -> Floats:
+    """Tell which frequencies lie within an ascending table."""
+    return (grid[0] * (1 - _EDGE_TOLERANCE) <= hz) & (hz <= grid[-1] * (1 + _EDGE_TOLERANCE))
+
+
 def require_covered(grid: Floats, hz: Floats, name: str, hint: str) -> None:
     """Refuse frequencies outside an ascending table, naming its range."""
     for edge in (np.min(hz), np.max(hz)):
-        if not grid[0] * (1 - _EDGE_TOLERANCE) <= edge <= grid[-1] * (1 + _EDGE_TOLERANCE):
+        if not covers(grid, edge):
             raise SolarSensError(
                 f"{name} covers {megahertz(grid)}, so it has no value at the "
                 f"frequency {megahertz(edge)}. {hint}"

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Detection", "Radiometer", "Threshold"]
 
+NOISE_FLAGS = ("dead", "clipped", "interference")
 _HIGHEST_QUIET_FLOOR = 0.15 * u.dB
 
 
@@ -45,6 +46,9 @@ class Detection(Part):
     def _title(self) -> str:
         """Name the rule in a few words."""
         raise NotImplementedError
+
+    def _flux_title(self) -> str:
+        return f"Smallest burst, {self._title()}"
 
 
 class Threshold(Detection):
@@ -111,10 +115,10 @@ class Radiometer(Detection):
         **fields
             Other fields, such as ``samples``.
         """
-        flags = ("dead", "clipped", "interference")
-        if not {"frequency", "rms", "floor", *flags} <= set(getattr(noise, "colnames", ())):
+        needed = {"frequency", "rms", "floor", *NOISE_FLAGS}
+        if not needed <= set(getattr(noise, "colnames", ())):
             raise SolarSensError("A table as the detection rule must come from measure_noise.")
-        good = noise[~np.any([noise[flag] for flag in flags], axis=0)]
+        good = noise[~is_flagged(noise)]
         if not len(good):
             raise SolarSensError("Every channel of the measured noise is flagged.")
         if np.median(good["floor"]) > _HIGHEST_QUIET_FLOOR:
@@ -170,3 +174,8 @@ class DetectionField(Nested):
     def check(self, value: Any, name: str) -> Any:
         is_table = hasattr(value, "colnames")
         return Radiometer.from_noise(value) if is_table else super().check(value, name)
+
+
+def is_flagged(noise: "QTable") -> Floats:
+    """Tell which channels of a table of measured noise have any flag."""
+    return np.any([noise[flag] for flag in NOISE_FLAGS], axis=0)

@@ -162,3 +162,8 @@ def as_polarization(value: Polarization | str) -> Polarization:
     if isinstance(value, Polarization):
         return value
     return NAMED[choose(value, NAMED, "polarization")]
+
+
+def on_axis_assumption(source: Polarization | None) -> str:
+    """State what a flux on the antenna's axis assumes of the burst."""
+    return f"The burst is {source or 'unpolarized'} and on the antenna's axis."

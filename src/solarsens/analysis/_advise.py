@@ -18,11 +18,12 @@ from solarsens.analysis._changes import (
     ARTICLES_AMPLIFIER,
     changes,
     find_preamplifier,
+    is_adrift,
     with_preamplifier,
 )
 from solarsens.analysis._gain_window import GainWindow, gain_window, spoken
 from solarsens.analysis._overload import overload_assumptions
-from solarsens.analysis._ranking import Outcome, is_adrift, outcome_of, ranking
+from solarsens.analysis._ranking import Outcome, outcome_of, ranking
 from solarsens.analysis._verdict import WORTHWHILE, said_gain, verdicts
 from solarsens.chain import Stage
 from solarsens.detection import Detection

@@ -48,16 +48,31 @@ def find_preamplifier(station: Station) -> int | None:
     return None
 
 
+def is_adrift(station: Station) -> bool:
+    """Tell whether the Sun drifts through a fixed beam, in a way that is known."""
+    return station.site is not None and station.pointing.mode == "fixed"
+
+
 def with_chain(station: Station, chain: Sequence[Stage]) -> Station:
     return _with_scope(station, station.telescope.clone(chain=chain))
 
 
+def _inserting(station: Station, place: int, stage: Stage) -> Station:
+    chain = station.telescope.chain
+    return with_chain(station, [*chain[:place], stage, *chain[place:]])
+
+
+def _replacing(station: Station, place: int, stage: Stage) -> Station:
+    chain = station.telescope.chain
+    return with_chain(station, [*chain[:place], stage, *chain[place + 1 :]])
+
+
 def with_preamplifier(station: Station, amplifier: Stage) -> tuple[Station, int]:
     """Put an amplifier first in the chain, but behind filters and two-ports at the antenna."""
-    chain = list(station.telescope.chain)
+    chain = station.telescope.chain
     is_filter = (isinstance(stage, BandStop | BandPass | TwoPort) for stage in chain)
     place = len(list(takewhile(bool, is_filter)))
-    return with_chain(station, [*chain[:place], amplifier, *chain[place:]]), place
+    return _inserting(station, place, amplifier), place
 
 
 def without_stage(station: Station, place: int) -> Station:
@@ -79,15 +94,13 @@ def changes(station: Station, offered: Stage | None, window: GainWindow) -> Iter
         yield from _amplifier_changes(station, place, window.better_gain())
         yield from _traps(station, place, window, "")
     if place is not None and offered is not None:
-        scope = station.telescope
-        words = f"replace {scope._labels[place]} ({offered._assumptions()[0]})"
-        chain = [*scope.chain[:place], offered, *scope.chain[place + 1 :]]
-        yield Change("replace_preamplifier", words, with_chain(station, chain))
+        words = f"replace {station.telescope._labels[place]} ({offered._assumptions()[0]})"
+        yield Change("replace_preamplifier", words, _replacing(station, place, offered))
     for position, stage in enumerate(station.telescope.chain):
         if isinstance(stage, Cable) and np.all(stage._si["length"] > 0):
             yield from _cable_changes(station, position, stage)
     yield _larger_antenna(station)
-    if station.pointing.mode == "fixed" and station.site is not None:
+    if is_adrift(station):
         yield from _pointing_changes(station)
 
 
@@ -117,14 +130,14 @@ def _traps(station: Station, place: int, window: GainWindow, start: str) -> Iter
         rejection="30 dB",
     )
     stopped = (trap.low <= station.frequencies) & (station.frequencies <= trap.high)
-    chain = station.telescope.chain
-    for side, at in {} if stopped.all() else {"ahead of": place, "behind": place + 1}.items():
+    if stopped.all():
+        return
+    for side, at in (("ahead of", place), ("behind", place + 1)):
         words = (
             f"{start}put a 30 dB trap with 0.5 dB of loss {side} the amplifier, giving up "
             f"{low:.4g} to {high:.4g} MHz"
         )
-        changed = with_chain(station, [*chain[:at], trap, *chain[at:]])
-        yield Change(f"trap_{side.split()[0]}", words, changed, stopped)
+        yield Change(f"trap_{side.split()[0]}", words, _inserting(station, at, trap), stopped)
 
 
 def _pointing_changes(station: Station) -> Iterator[Change]:
@@ -171,8 +184,8 @@ def _cable_changes(station: Station, place: int, cable: Cable) -> Iterator[Chang
     for kind in _BETTER_CABLES:
         better = cable.clone(kind=kind, impedance=None, velocity_factor=None)
         if np.mean(better._db_per_metre(hz)) < 0.8 * np.mean(cable._db_per_metre(hz)):
-            chain = [*scope.chain[:place], better, *scope.chain[place + 1 :]]
-            yield Change("better_cable", f"use {kind} for {label}", with_chain(station, chain))
+            words = f"use {kind} for {label}"
+            yield Change("better_cable", words, _replacing(station, place, better))
             break
     shorter = _replaced(station, stage_parameter(scope, place, "length"), cable.length / 2)
     words = f"shorten {label} to {shorter.telescope.chain[place]._said('length')}"

@@ -8,7 +8,7 @@ from solarsens._equations import Floats
 from solarsens._validation import Value, common_shape
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
-from solarsens.polarization import Polarization
+from solarsens.polarization import Polarization, on_axis_assumption
 from solarsens.station import Station, as_station
 from solarsens.telescope import RadioTelescope
 
@@ -30,7 +30,7 @@ class Question(NamedTuple):
     def assumptions(self) -> list[str]:
         return [
             *self.scope.assumptions(),
-            f"The burst is {self.source or 'unpolarized'} and on the antenna's axis.",
+            on_axis_assumption(self.source),
             *self.scope.detection._assumptions(),
         ]
 

@@ -98,15 +98,15 @@ def headroom(station: Station | RadioTelescope) -> QTable:
     # Each stage carries the noise of all before it; the system's noise is an upper bound.
     noise = gains * eq.noise_density(scope._system_temperature(hz)) * widths
     burst = gains * eq.noise_density(1 / scope._flux_of(1, hz)) * widths
-    power = noise.sum(axis=1)
-    load = (noise / _ceilings(scope, hz)).sum(axis=1)
+    power, ceilings = noise.sum(axis=1), _ceilings(scope, hz)
+    load = (noise / ceilings).sum(axis=1)
     if station.signals:
         tones, watts = _tones(station)
         signals = _gains(scope, tones) * watts
         power += signals.sum(axis=1)
         load += (signals / _ceilings(scope, tones)).sum(axis=1)
     room = eq.quotient(1, load)
-    flux = eq.quotient(np.maximum(1 - load, 0), (burst / _ceilings(scope, hz)).sum(axis=1))
+    flux = eq.quotient(np.maximum(1 - load, 0), (burst / ceilings).sum(axis=1))
     return make_table(
         {
             "name": (scope._labels, "Stage"),

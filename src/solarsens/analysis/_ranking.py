@@ -12,7 +12,7 @@ from solarsens._messages import megahertz, muted, numbered
 from solarsens._tables import make_table, reference_row
 from solarsens.analysis._changes import Change
 from solarsens.analysis._overload import headroom, over_band
-from solarsens.observing._yield import count_bursts, key_frequencies
+from solarsens.observing._yield import at_key_frequencies, count_bursts
 from solarsens.station import Station
 from solarsens.sun import BurstRates
 from solarsens.units import sfu
@@ -27,11 +27,6 @@ class Outcome(NamedTuple):
     bursts: float = np.nan
     lower_bound: bool = False
     burst_hz: float = np.nan
-
-
-def is_adrift(station: Station) -> bool:
-    """Tell whether the Sun drifts through a fixed beam, in a way that is known."""
-    return station.site is not None and station.pointing.mode == "fixed"
 
 
 def min_flux(station: Station) -> Floats:
@@ -59,9 +54,11 @@ def outcome_of(
     outcome = Outcome(
         min_flux(station), merit(station, by_year=by_year), overloaded_stage(station, band)
     )
-    few = station._at_frequencies(key_frequencies(station))
+    if station.site is None:
+        return outcome
+    few = at_key_frequencies(station)
     hz = few._channels()
-    if station.site is None or not rates._covers(hz).any():
+    if not rates._covers(hz).any():
         return outcome
     row, catch = np.where(rates._covers(hz), hz, np.inf).argmin(), count_bursts(few, rates)
     is_bound = bool(rates._is_lower_bound(hz, catch.best_flux)[row])

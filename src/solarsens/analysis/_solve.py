@@ -6,7 +6,6 @@ import astropy.units as u
 import numpy as np
 
 from solarsens._equations import Floats
-from solarsens._fields import Physical
 from solarsens._kinds import FLUX
 from solarsens._messages import megahertz, muted, rounded
 from solarsens._parameters import Parameter, find_parameter
@@ -89,7 +88,7 @@ def solve(
     require_at_most(question.hz.size, MOST_FREQUENCIES, "frequencies")
     varied = find_parameter(question.scope, parameter)
     kind = FLUX.within(0, above_low=True)
-    wanted = FLUX.si(Physical("", kind, scalar=True).check(target, "target"), "target")
+    wanted = FLUX.si(kind.single(target, "target"), "target")
     present = varied.numbers(question.scope, question.hz)
     present = 1.0 if present is None else float(np.median(present))
 

@@ -83,7 +83,7 @@ def sweep(
         columns[parameter.path] = (values, parameter.path)
     kelvin = design._system_temperature(hz)
     sefd = design._flux_of(kelvin, hz, question.source)
-    title = f"Smallest burst, {design.detection._title()}"
+    title = design.detection._flux_title()
     columns |= {
         "frequency": (FREQUENCY.from_si(hz), "Frequency"),
         "system_temperature": (TEMPERATURE.from_si(kelvin), "System temperature"),

@@ -12,7 +12,6 @@ from astropy.uncertainty import Distribution
 
 from solarsens import _equations as eq
 from solarsens._equations import Floats
-from solarsens._fields import Physical
 from solarsens._kinds import COUNT, FLUX, FREQUENCY
 from solarsens._messages import shown
 from solarsens._parameters import Parameter, Tolerances, find_parameter
@@ -28,7 +27,7 @@ from solarsens.telescope import RadioTelescope
 MOST_CELLS = 100_000_000
 MOST_SAMPLES = 10_000_000
 _CELLS_AT_ONCE = 200_000
-_SAMPLES = Physical("", COUNT.within(2, MOST_SAMPLES, example="1000"), scalar=True)
+_SAMPLES = COUNT.within(2, MOST_SAMPLES, example="1000")
 
 
 def uncertainty(
@@ -197,7 +196,7 @@ class _Draws(NamedTuple):
 def _draws(
     question: Question, tolerances: Tolerances, samples: int, seed: int | None
 ) -> dict[Parameter, _Draws]:
-    count = _SAMPLES.check(samples, "samples")
+    count = _SAMPLES.single(samples, "samples")
     cells = count * max(question.hz.size, len(tolerances))
     require_at_most(cells, MOST_CELLS, "draws by frequencies")
     if seed is not None and not (isinstance(seed, Integral) and seed >= 0):

@@ -9,8 +9,8 @@ from solarsens import _equations as eq
 from solarsens._equations import Floats
 from solarsens._messages import megahertz, rounded
 from solarsens._reception import antenna_terms
-from solarsens.analysis._changes import with_noise, without_stage
-from solarsens.analysis._ranking import is_adrift, merit, min_flux
+from solarsens.analysis._changes import is_adrift, with_noise, without_stage
+from solarsens.analysis._ranking import merit, min_flux
 from solarsens.chain._cascade import noise_terms
 from solarsens.station import Station
 

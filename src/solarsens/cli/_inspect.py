@@ -19,9 +19,10 @@ from solarsens._offline import iso
 from solarsens._tables import make_table
 from solarsens.cli import _options, _screen
 from solarsens.cli._options import Files
+from solarsens.detection import NOISE_FLAGS
 from solarsens.exceptions import SolarSensError
 from solarsens.plotting._recordings import plot_noise_by_file
-from solarsens.recordings._noise import FLAGS, FLOOR_CAVEAT, calm_median
+from solarsens.recordings._noise import FLOOR_CAVEAT, calm_median
 
 # For fewer files, starting the workers takes longer than the work.
 _FILES_PER_WORKER = 8
@@ -38,7 +39,7 @@ _COLUMNS = {
     "ratio": (u.one, "Noise over the radiometer equation's"),
     "rms_64": (u.dB, "Noise of 64 sweeps averaged"),
     "floor": (u.dB, "Noise that averaging leaves"),
-} | {flag: (None, f"Channels flagged as {flag}") for flag in FLAGS}
+} | {flag: (None, f"Channels flagged as {flag}") for flag in NOISE_FLAGS}
 
 Summary = dict[str, Any]
 
@@ -128,7 +129,7 @@ def _summary(path: Path, step: str | None) -> Summary | str:
     except SolarSensError as error:
         return str(error)
     place = recording.site.geodetic if recording.site is not None else None
-    summary: Summary = dict.fromkeys(_COLUMNS, np.nan) | dict.fromkeys(FLAGS, 0)
+    summary: Summary = dict.fromkeys(_COLUMNS, np.nan) | dict.fromkeys(NOISE_FLAGS, 0)
     summary |= {
         "file": str(path),
         "start": str(iso(recording.times[0])),
@@ -151,7 +152,7 @@ def _summary(path: Path, step: str | None) -> Summary | str:
     summary |= {
         name: float(calm_median(noise, name)) for name in ("rms", "ratio", "rms_64", "floor")
     }
-    return summary | {flag: int(noise[flag].sum()) for flag in FLAGS}
+    return summary | {flag: int(noise[flag].sum()) for flag in NOISE_FLAGS}
 
 
 def _in_words(summary: Summary) -> str:
@@ -161,22 +162,23 @@ def _in_words(summary: Summary) -> str:
         f"{summary['channels']} channels, {band}."
     )
     if np.isfinite(summary["rms"]):
-        rms, ratio, averaged, floor = (
-            rounded(summary[name], 3 if name == "rms" else 2)
-            for name in ("rms", "ratio", "rms_64", "floor")
-        )
-        text += f" Noise {rms} dB" + (f" ({ratio} of theory)" if ratio != "-" else "")
-        text += f", {averaged} dB over 64 sweeps" if averaged != "-" else ""
-        text += (
-            f", floor {floor} dB."
-            if summary["floor"] > 0
-            else ", no floor found."
-            if floor != "-"
-            else "."
-        )
-    if flagged := [f"{summary[flag]} {flag}" for flag in FLAGS if summary[flag]]:
+        text += f" {_noise_in_words(summary)}"
+    if flagged := [f"{summary[flag]} {flag}" for flag in NOISE_FLAGS if summary[flag]]:
         text += f" Flagged: {', '.join(flagged)}."
     return " ".join([text, *summary["remarks"]])
+
+
+def _noise_in_words(summary: Summary) -> str:
+    text = f"Noise {rounded(summary['rms'])} dB"
+    if not np.isnan(summary["ratio"]):
+        text += f" ({rounded(summary['ratio'], 2)} of theory)"
+    if not np.isnan(summary["rms_64"]):
+        text += f", {rounded(summary['rms_64'], 2)} dB over 64 sweeps"
+    if summary["floor"] > 0:
+        text += f", floor {rounded(summary['floor'], 2)} dB"
+    elif not np.isnan(summary["floor"]):
+        text += ", no floor found"
+    return f"{text}."
 
 
 def _table(rows: list[tuple[Any, ...]], assumptions: list[str]) -> QTable:

@@ -71,7 +71,7 @@ activity = click.option(
 step = click.option(
     "--step",
     metavar="VALUE",
-    callback=lambda context, option, text: text and STEP.check(text, "--step"),
+    callback=lambda context, option, text: text and STEP.single(text, "--step"),
     help='The size of one digit; "0.38447 dB" by default.',
 )
 overwrite = click.option("--overwrite", is_flag=True, help="Replace files that exist.")

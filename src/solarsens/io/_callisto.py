@@ -14,7 +14,6 @@ import erfa
 import numpy as np
 
 from solarsens._equations import Floats
-from solarsens._fields import Physical
 from solarsens._kinds import LOSS
 from solarsens._messages import shown
 from solarsens._validation import Value
@@ -39,7 +38,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 LARGEST_FILE = 256 * MEGABYTE
-STEP = Physical("", LOSS.within(0, 10, above_low=True, example="0.38 dB"), scalar=True)
+STEP = LOSS.within(0, 10, above_low=True, example="0.38 dB")
 _CALLISTO = Receiver.callisto()
 _HOUSEKEEPING_ROWS, _COUNTER_ROWS = 8, 6
 _LONGEST_RECORDING_S = 1e8
@@ -67,7 +66,7 @@ def read_callisto(path: PathLike | Iterable[PathLike], *, step: Value = None) ->
     """
     if not isinstance(path, str | OsPath) and isinstance(path, Iterable):
         return join(read_callisto(as_path(each), step=step) for each in path)
-    digit = CALLISTO_STEP_DB if step is None else float(STEP.check(step, "step").value)
+    digit = CALLISTO_STEP_DB if step is None else float(STEP.single(step, "step").value)
     with naming(path):
         content = read_fits_bytes(path, LARGEST_FILE)
         with as_damage("an e-CALLISTO recording"), warnings.catch_warnings(action="ignore"):

@@ -50,7 +50,8 @@ class Sheet:
         header = rows[start - 1].cells if start else None
         self.rows = [r for r in rows[start : end + 1] if not r.is_comment and r.cells != header]
         self.mark = decimal_mark(self.rows, separator)
-        self.headings = _headings(rows[:start], self.rows, separator)
+        self.headings = _headings(rows[:start], max(map(_width, self.rows)), separator)
+        _require_even_rows(self.rows, self.headings, separator)
         named = (i for i in self.numeric if _FREQUENCY_NAME.search(self.heading(i)))
         self.frequency_column = next(named, key)
         if not _FREQUENCY_NAME.search(self.heading(self.frequency_column)):
@@ -80,19 +81,17 @@ class Sheet:
         """
         width = max(len(row.cells) for row in self.rows)
         others = [
-            column
-            for column in range(width)
-            if column != self.frequency_column
-            and (
-                heading_unit(self.heading(column)) is not None
-                or (
-                    self.heading(column)
-                    and not any(any(r.cells[column : column + 1]) for r in self.rows)
-                )
-                or any(column in _numeric_columns(row) for row in self.rows)
-            )
+            c for c in range(width) if c != self.frequency_column and self._is_for_values(c)
         ]
         return sorted(others, key=lambda column: column < self.frequency_column)
+
+    def _is_for_values(self, column: int) -> bool:
+        heading = self.heading(column)
+        if heading_unit(heading) is not None:
+            return True
+        if heading and not any(any(row.cells[column : column + 1]) for row in self.rows):
+            return True
+        return any(column in _numeric_columns(row) for row in self.rows)
 
     def find(self, column: int | str) -> int:
         """Return the index of a column, given by its index or its heading."""
@@ -199,9 +198,7 @@ def _is_spoilt(row: Row, key: int) -> bool:
     return bool(starts_well and _numeric_columns(row))
 
 
-def _headings(above: list[Row], data: list[Row], separator: str) -> list[str]:
-    widths = [len(row.cells) - _trailing_empties(row) for row in data]
-    width = max(widths)
+def _headings(above: list[Row], width: int, separator: str) -> list[str]:
     tiers = [_heading_cells(row, width, separator) for row in above[-2:]]
     if tiers and all(known_unit(c.strip("()[]")) is not None for c in tiers[-1] if c):
         names = tiers[0] if len(tiers) == 2 and len(tiers[0]) == len(tiers[1]) else []
@@ -211,6 +208,13 @@ def _headings(above: list[Row], data: list[Row], separator: str) -> list[str]:
         headings = tiers[-1] if tiers else []
     if len(headings) < 2 or not any(map(_FREQUENCY_NAME.search, headings)):
         headings = headings if len(headings) == width else []
+    return headings
+
+
+def _require_even_rows(data: list[Row], headings: list[str], separator: str) -> None:
+    """Refuse rows whose cells cannot be matched to the columns."""
+    widths = [_width(row) for row in data]
+    width = max(widths)
     # "45,5,6,2" is four cells, or two with decimal commas.
     expected = len(headings) or min(widths)
     if separator == ",":
@@ -231,11 +235,11 @@ def _headings(above: list[Row], data: list[Row], separator: str) -> list[str]:
                 f"Line {row.line} has fewer cells than others, and spaces do not show "
                 "which is missing."
             )
-    return headings
 
 
-def _trailing_empties(row: Row) -> int:
-    return next(i for i, cell in enumerate([*reversed(row.cells), "x"]) if cell)
+def _width(row: Row) -> int:
+    """Count a row's cells up to the last that is filled."""
+    return max((i + 1 for i, cell in enumerate(row.cells) if cell), default=0)
 
 
 def _heading_cells(row: Row, width: int, separator: str) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solarsens._fields import ByFrequency, Choice, Field, Nested, Physical, choose
+from solarsens._fields import ByFrequency, Choice, Field, Nested, choose
 from solarsens._kinds import COUNT, FREQUENCY
 from solarsens._messages import shown, suggestion
 from solarsens._part import Part
@@ -105,7 +105,7 @@ def _channels(table: Table, folder: Path) -> Any:
         )
     count_kind = COUNT.within(1, MOST_CHANNELS, example="200")
     start, stop, count = (
-        Physical("", kind, scalar=True).check(table[key], f"frequencies.{key}")
+        kind.single(table[key], f"frequencies.{key}")
         for key, kind in zip(keys, (FREQUENCY, FREQUENCY, count_kind), strict=True)
     )
     if stop < start or (count == 1) != (start == stop):

@@ -17,7 +17,6 @@ from solarsens._validation import Value, require_at_most
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
 from solarsens.observing._geometry import (
-    is_visible,
     local_midnight,
     site_of,
     sun_track,
@@ -84,13 +83,13 @@ def observe(
     azimuth, elevation, offset = np.empty((3, len(times)))
     visible = np.empty(len(times), bool)
     gain, kelvin, flux = (np.empty(shape) for _ in range(3))
-    jd = times.jd
+    jd, peak_gain, beam = times.jd, antenna._gain(hz), antenna._beam(hz)
     for rows in blocks(*shape):
         sun = sun_track(site, jd[rows])
         view = view_of(site, station.pointing, sun)
         azimuth[rows], elevation[rows] = sun.azimuth, sun.elevation
-        offset[rows], visible[rows] = view.sun_offset[:, 0], is_visible(station.pointing, sun)
-        toward_sun = antenna._gain(hz) * antenna._beam(hz).response(view.sun_offset)
+        offset[rows], visible[rows] = view.sun_offset[:, 0], view.sun_visible[:, 0]
+        toward_sun = peak_gain * beam.response(view.sun_offset)
         gain[rows] = ANTENNA_GAIN.from_si(toward_sun).value
         kelvin[rows], smallest = thresholds(station, hz, source, view)
         flux[rows] = FLUX.from_si(smallest).value
@@ -143,7 +142,7 @@ def thresholds(
 
 
 def flux_title(station: Station) -> str:
-    return f"Smallest burst, {station.telescope.detection._title()}"
+    return station.telescope.detection._flux_title()
 
 
 def beam_assumptions(station: Station) -> list[str]:

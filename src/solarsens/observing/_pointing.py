@@ -10,7 +10,12 @@ from solarsens._validation import Value
 from solarsens.detection import Detection
 from solarsens.exceptions import SolarSensError
 from solarsens.observing._geometry import site_of
-from solarsens.observing._yield import as_rates, count_bursts, key_frequencies
+from solarsens.observing._yield import (
+    as_rates,
+    at_key_frequencies,
+    count_bursts,
+    narrowest_beam,
+)
 from solarsens.station import Pointing, Station, as_station
 from solarsens.sun import BurstRates
 
@@ -48,10 +53,7 @@ def best_pointing(
     >>> best_pointing(read_station("callisto-typical"), "245 MHz").azimuth
     <Quantity 180. deg>
     """
-    station = as_station(station)._with(detection)
-    station = station._at_frequencies(
-        key_frequencies(station) if frequency is None else frequency
-    )
+    station = at_key_frequencies(as_station(station)._with(detection), frequency)
     latitude, rates = site_of(station).latitude.value, as_rates(rates)
 
     def pointing(angle: float) -> Pointing:
@@ -72,7 +74,7 @@ def best_pointing(
     # A narrow beam does best at a solstice, where the Sun lingers.
     solstices = [90 - latitude + sign * _SOLSTICE_DEG for sign in (-1, 1)]
     best = best_of([*range(0, 181, 15), *solstices])
-    width = math.degrees(np.min(station.telescope.antenna._beam(station._channels()).width))
+    width = math.degrees(narrowest_beam(station))
     for step in (8, 4, 2, 1, 0.5, 0.2):
         if step >= min(1, width / 10):
             best = best_of([best, best - step, best + step])

@@ -11,7 +11,7 @@ from astropy.time import Time
 
 from solarsens import _equations as eq
 from solarsens._equations import Floats
-from solarsens._fields import Physical, require
+from solarsens._fields import require
 from solarsens._kinds import DURATION, FLUX, FREQUENCY
 from solarsens._messages import each_warning_once, warn
 from solarsens._offline import as_time
@@ -177,10 +177,7 @@ def through_year(
     >>> through_year(read_station("callisto-typical"), "245 MHz")["daylight"].max().round()
     <Quantity 16. h>
     """
-    station = as_station(station)._with(detection)
-    station = station._at_frequencies(
-        key_frequencies(station) if frequency is None else frequency
-    )
+    station = at_key_frequencies(as_station(station)._with(detection), frequency)
     hz, source, rates = station._channels(), burst_source(polarization), as_rates(rates)
     first = local_midnight(site_of(station), _julian_date(start))
     per_day = max(math.ceil(1 / _default_step(station)), 480)
@@ -225,6 +222,16 @@ def key_frequencies(station: Station) -> u.Quantity:
     return np.unique([listed[np.abs(listed - known).argmin()] for known in wanted]) * u.MHz
 
 
+def at_key_frequencies(station: Station, frequency: Value = None) -> Station:
+    """Return the station at the given frequencies, or else at its key ones."""
+    return station._at_frequencies(key_frequencies(station) if frequency is None else frequency)
+
+
+def narrowest_beam(station: Station) -> float:
+    """Return the least width of the beam in any channel, in radians."""
+    return float(np.min(station.telescope.antenna._beam(station._channels()).width))
+
+
 def count_bursts(
     station: Station,
     rates: BurstRates,
@@ -260,7 +267,7 @@ def _by_daylight(
 
 def _clock(station: Station, start: Any, span: Value, step: Value) -> Clock:
     def days(value: Value, name: str) -> float:
-        return float(Physical("", DURATION, scalar=True).check(value, name).to_value(u.day))
+        return float(DURATION.single(value, name).to_value(u.day))
 
     length = days(span, "span")
     interval = (
@@ -275,8 +282,7 @@ def _default_step(station: Station) -> float:
     """Return a step, in days, that samples the Sun's passage through a fixed beam."""
     if station.pointing.mode == "tracking":
         return _LONGEST_STEP_DAYS
-    width = np.min(station.telescope.antenna._beam(station._channels()).width)
-    step = width / (2 * math.pi) / _SAMPLES_PER_BEAM
+    step = narrowest_beam(station) / (2 * math.pi) / _SAMPLES_PER_BEAM
     # As with the longest step, a day must not hold a whole number of them.
     return float(min(1 / (math.ceil(1 / max(step, 1 / 2880)) + 0.618), _LONGEST_STEP_DAYS))
 

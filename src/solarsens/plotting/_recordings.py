@@ -8,6 +8,7 @@ import numpy as np
 from solarsens._fields import require
 from solarsens._offline import DAY, as_time, iso
 from solarsens._tables import unit_text
+from solarsens.detection import NOISE_FLAGS, is_flagged
 from solarsens.plotting._axes import (
     axes_or_new,
     date_axis,
@@ -19,7 +20,6 @@ from solarsens.plotting._axes import (
     require_columns,
 )
 from solarsens.recordings import Spectrogram
-from solarsens.recordings._noise import FLAGS
 from solarsens.recordings._statistics import block_means
 
 if TYPE_CHECKING:
@@ -77,9 +77,9 @@ def plot_noise(table: "QTable", *, ax: "Axes | None" = None) -> "Axes":
     ax : matplotlib.axes.Axes, optional
         Where to draw.
     """
-    require_columns(table, ["rms", "theory", *FLAGS], "measure_noise")
+    require_columns(table, ["rms", "theory", *NOISE_FLAGS], "measure_noise")
     ax, mhz = axes_or_new(ax), table["frequency"].to_value(u.MHz)
-    flagged, theory = np.any([table[flag] for flag in FLAGS], axis=0), table["theory"].value[0]
+    flagged, theory = is_flagged(table), table["theory"].value[0]
     for size, column in ((1, "rms"), (16, "rms_16"), (256, "rms_256")):
         if np.isfinite(rms := table[column].value).any():
             label = "one sample" if size == 1 else f"{size} sweeps"

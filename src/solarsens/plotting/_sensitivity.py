@@ -6,7 +6,6 @@ import astropy.units as u
 import numpy as np
 
 from solarsens import _equations as eq
-from solarsens._fields import Physical
 from solarsens._kinds import FREQUENCY, RATIO
 from solarsens._messages import megahertz, rounded
 from solarsens._validation import Value
@@ -170,7 +169,7 @@ def plot_noise_figure(
         Where to draw.
     """
     scope = as_station(station).telescope
-    frequency = Physical("", FREQUENCY, scalar=True).check(frequency, "frequency")
+    frequency = FREQUENCY.single(frequency, "frequency")
     gains = RATIO.quantity(np.linspace(0, 40, 161) * u.dB if gains is None else gains, "gains")
     index = next((i for i, s in enumerate(scope.chain) if isinstance(s, Amplifier)), None)
     if index is None:

@@ -12,10 +12,11 @@ from solarsens._fields import ByFrequency
 from solarsens._kinds import FLUX, FREQUENCY
 from solarsens._messages import megahertz, shown, warn
 from solarsens._offline import DAY
-from solarsens.curve import Curve
+from solarsens.curve import Curve, covers
 from solarsens.exceptions import AssumptionWarning, SolarSensError
 from solarsens.observing._geometry import site_of, sun_track, view_of
 from solarsens.observing._observe import beam_assumptions
+from solarsens.polarization import on_axis_assumption
 from solarsens.recordings._join import receiver_of
 from solarsens.recordings._rise import rise
 from solarsens.recordings._spectrogram import Spectrogram
@@ -80,7 +81,7 @@ def modelled_sefd(station: Station, recording: Spectrogram) -> tuple[Floats, lis
     if station.site is None and station.pointing.mode == "fixed":
         station = station.clone(site=recording.site)
     elif station.site is None:
-        lines = [*scope.assumptions(), "The burst is unpolarized and on the antenna's axis."]
+        lines = [*scope.assumptions(), on_axis_assumption(None)]
         return (scope._sefd(hz) + np.zeros(len(hz)))[:, np.newaxis], lines
     site = site_of(station)
     moments, index = np.unique(
@@ -153,7 +154,7 @@ def flux_by_channel(value: Any, hz: Floats, name: str) -> Floats:
     flux = field.evaluator(field.check(value, name), name)
     covered = np.full(len(hz), True)
     if isinstance(value, Curve) and not value.extrapolate:
-        covered = (hz >= value._hz[0] * (1 - 1e-12)) & (hz <= value._hz[-1] * (1 + 1e-12))
+        covered = covers(value._hz, hz)
         if not covered.any():
             raise SolarSensError(
                 f"{name} covers {megahertz(value._hz)}, and the recording {megahertz(hz)}."

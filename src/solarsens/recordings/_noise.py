@@ -15,11 +15,11 @@ from solarsens.recordings import _statistics as stats
 from solarsens.recordings._spectrogram import Spectrogram
 
 AVERAGED = (4, 16, 64, 256)
-FLAGS = ("dead", "clipped", "interference")
 FLOOR_CAVEAT = "A Sun that is active for long counts toward the floor: use a quiet recording."
 _FEWEST_SWEEPS = 8
 _FEWEST_BLOCKS = 8
 _BLOCKS_FOR_A_FLOOR = 30
+_STEPS_TO_TELL_INTERFERENCE = 30
 _NEIGHBOURS = 11
 
 
@@ -134,7 +134,7 @@ def judge_channels(spectrogram: Spectrogram) -> Channels:
     noisy = (rms > 2 * calm) & ((rms > 1.5 * _of_neighbours(rms)) | (rms > 5 * calm))
     spiky = (spikes > 0.02) & (spikes > 3 * _of_neighbours(spikes))
     carrier = level > _of_neighbours(level) + 5
-    is_long_enough = steps.shape[1] >= _BLOCKS_FOR_A_FLOOR
+    is_long_enough = steps.shape[1] >= _STEPS_TO_TELL_INTERFERENCE
     return Channels(rms, dead, clipped, (noisy | spiky) & is_long_enough | carrier)
 
 

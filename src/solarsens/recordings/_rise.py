@@ -7,7 +7,7 @@ import numpy as np
 from astropy.table import QTable
 
 from solarsens import _equations as eq
-from solarsens._fields import Physical, require
+from solarsens._fields import require
 from solarsens._kinds import DURATION
 from solarsens._messages import megahertz, warn
 from solarsens._offline import DAY, iso
@@ -90,7 +90,7 @@ def light_curve(
         units of the curve's own scatter from one interval to the next.
     """
     risen = rise(spectrogram, quiet=quiet)
-    seconds = Physical("", DURATION, scalar=True).check(average, "average").to_value(u.s)
+    seconds = DURATION.single(average, "average").to_value(u.s)
     size, runs = max(round(seconds / risen._cadence), 1), risen._runs()
     ratio = stats.mean(eq.ratio_from_db(risen.data.value), axis=0)
     pieces = [stats.block_means(ratio[run], size) for run in runs]

@@ -8,7 +8,7 @@ from astropy.table import QTable
 
 from solarsens import _equations as eq
 from solarsens._equations import Floats
-from solarsens._fields import Physical, require
+from solarsens._fields import require
 from solarsens._kinds import FLUX, RATIO, TEMPERATURE
 from solarsens._messages import warn
 from solarsens._offline import iso
@@ -165,8 +165,7 @@ def measure_receiver_temperature(
     """
     _require_pair(on, off)
     y, is_clear, lines = _level_ratio(on, off)
-    load = Physical("", TEMPERATURE, scalar=True)
-    hot, cold = load.check(hot, "hot").value, load.check(cold, "cold").value
+    hot, cold = TEMPERATURE.single(hot, "hot").value, TEMPERATURE.single(cold, "cold").value
     if hot <= cold:
         raise SolarSensError(f"hot = {hot:g} K must lie above cold = {cold:g} K.")
     kelvin = eq.y_factor_temperature(np.where(is_clear, y, np.nan), hot, cold)

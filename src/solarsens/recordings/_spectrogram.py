@@ -12,7 +12,7 @@ from astropy.time import Time
 
 from solarsens import _equations as eq
 from solarsens._equations import Floats
-from solarsens._fields import Physical, Text, require
+from solarsens._fields import Text, require
 from solarsens._kinds import BANDWIDTH, DURATION, FREQUENCY, LOSS
 from solarsens._messages import megahertz, shown
 from solarsens._offline import DAY, as_time, iso, offline
@@ -90,7 +90,7 @@ class Spectrogram:
         kept["times"].writeable = False
         for name, kind in _RECEIVER.items():
             if (value := getattr(self, name)) is not None:
-                kept[name] = Physical("", kind, scalar=True).check(value, name)
+                kept[name] = kind.single(value, name)
         kept |= {"name": Text("").check(self.name, "name"), "meta": dict(self.meta or {})}
         vars(self).update(kept, site=_location(self.site), limits=_limits(self.limits, data))
         if np.any(np.diff(self._seconds) <= 0):

@@ -9,6 +9,7 @@ from solarsens._kinds import ANGLE, FLUX
 from solarsens._messages import warn
 from solarsens._part import Part, result
 from solarsens._validation import Value
+from solarsens.curve import covers
 from solarsens.exceptions import ExtrapolationWarning
 
 #: Median noon fluxes of RSTN in sfu by MHz, at two F10.7; from tools/fit_sun.py.
@@ -66,7 +67,7 @@ class QuietSun(Part):
 
     @staticmethod
     def _covers(hz: Floats) -> Floats:
-        return (hz >= RANGE_HZ[0] * (1 - 1e-12)) & (hz <= RANGE_HZ[1] * (1 + 1e-12))
+        return covers(RANGE_HZ, hz)
 
     def _flux(self, hz: Floats) -> Floats:
         f107 = self.f107.value
