@@ -79,6 +79,8 @@ def test_ways_to_save_one_table(text, keywords, encoding):
         ("MHz,dB\n45,1\n45,9", {}, "45 MHz is repeated"),
         ("MHz,Gain (dB)\n45,1", {"column": "gian"}, "does not pick"),
         ("MHz,dB\n45,1", {"column": 0}, "does not pick"),
+        ("dB,MHz\n1,45", {"column": False}, "does not pick"),
+        ("MHz,dB\n45,1", {"column": True}, "does not pick"),
         ("just words", {}, "no rows"),
         ("# MHz S DB R 50\n1 2 3", UNITS, "Touchstone"),
         ("MHz;Gain (dB);NF (dB)\n45;;1\n90;;2", {}, "Line 2.*empty"),
@@ -92,7 +94,7 @@ def test_ways_to_save_one_table(text, keywords, encoding):
         ("Freq (MHz),45,100,870\nGain (dB),5.5,6,7.25", UNITS, "runs in rows"),
         ("MHz,dB\n45,5.5\n500,6.0\n~870,7.0", {}, "Line 4"),
     ],
-    ids=range(29),
+    ids=range(31),
 )
 def test_doubtful_tables_name_the_cause(text, keywords, message):
     with pytest.raises(SolarSensError, match=message):

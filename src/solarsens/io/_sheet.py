@@ -103,7 +103,9 @@ class Sheet:
                 ]
                 if len(found) == 1:
                     return found[0]
-        elif isinstance(column, Integral) and column is not True and column in columns:
+        elif (
+            isinstance(column, Integral) and not isinstance(column, bool) and column in columns
+        ):
             return int(column)
         names = [self.heading(i) or str(i) for i in columns]
         raise SolarSensError(
